@@ -1,0 +1,45 @@
+"""Array types, and arithmetic on vectors held along the last axis."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+# Long computations call one of these at least once a second; it may raise to abandon the work.
+Tick: TypeAlias = Callable[[], None]
+
+
+def no_tick() -> None:
+    """The `Tick` of a caller who never interrupts."""
+
+
+def dot(first: Floats, second: Floats) -> Floats:
+    return np.einsum("...i,...i->...", first, second)
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / norm(vectors)[..., None]
+
+
+def rotate(matrices: Floats, vectors: Floats) -> Floats:
+    return np.einsum("...ij,...j->...i", matrices, vectors)
+
+
+def angle_between(first: Floats, second: Floats) -> Floats:
+    """In radians, and accurate near 0 and pi."""
+    return np.arctan2(norm(np.cross(first, second)), dot(first, second))
+
+
+def circle_degrees(radians: Floats) -> Floats:
+    """Degrees in [0, 360): the remainder of a tiny negative angle alone would round to 360."""
+    degrees = np.degrees(radians) % 360.0
+    return np.where(degrees == 360.0, 0.0, degrees)

@@ -1,0 +1,1 @@
+"""Forces on small bodies, and their motion among the planets."""

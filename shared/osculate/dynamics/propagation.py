@@ -1,0 +1,112 @@
+"""Integrate small bodies among the planets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from osculate.arrays import Floats, Tick, no_tick
+from osculate.constants import COVERAGE, FIRST_JD, J2000_JD, LAST_JD
+from osculate.dynamics.forces import NONGRAV
+from osculate.dynamics.march import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route, launch, march
+from osculate.dynamics.paths import Ending, Paths
+from osculate.dynamics.perturbers import Perturbers, load_perturbers
+from osculate.dynamics.step import Tolerance
+from osculate.errors import InputError
+from osculate.lanes import WIDTH
+from osculate.orbit import Nongrav
+from osculate.sky.bodies import BODIES
+from osculate.sky.kernels import asteroids_installed
+
+_PIECES_PER_CALL = 2048
+# At the slowest, with variational equations and no table shared, this many steps take about half a second.
+_STEPS_PER_CALL = 40_000
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The force model and accuracy of an integration."""
+
+    asteroids: bool = field(default_factory=asteroids_installed)
+    tolerance: Tolerance = field(default_factory=Tolerance)
+    most_steps: int = 2_000_000  # for one body, in each direction
+
+
+def _fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], parameters: int) -> Fleet:
+    count = len(states)
+    travellers = np.zeros(count, TRAVELLER)
+    travellers["day"] = epochs
+    laws = np.zeros(count, NONGRAV)
+    for index, nongrav in enumerate(nongravs):
+        if nongrav is not None:
+            laws[index] = (nongrav.A1, nongrav.A2, nongrav.A3, *nongrav.model)
+    columns = np.empty((count, 1 + parameters, 6))
+    columns[:, 0], columns[:, 1:] = states, np.eye(parameters, 6)
+    return Fleet(travellers, laws, columns, np.zeros((count, 3)))
+
+
+def _empty_pieces(count: int, columns: int) -> Pieces:
+    return Pieces(np.empty(count, PIECE), np.empty((count, columns, 6)), np.empty((count, columns, 3, WIDTH)))
+
+
+def _travel(perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick) -> list[Pieces]:
+    parts = []
+    buffer = _empty_pieces(_PIECES_PER_CALL, fleet.columns.shape[1])
+    while (fleet.travellers["fate"] == Fate.MOVING).any():
+        kept = march(perturbers, fleet, route, buffer, _STEPS_PER_CALL)
+        parts.append(Pieces(*(array[:kept].copy() for array in buffer)))
+        tick()
+    return parts
+
+
+def _endings(travellers: np.ndarray, route: Route) -> list[Ending]:
+    goal = route.wanted_days[-1 if route.direction > 0 else 0]
+    short = (travellers["fate"] != Fate.ARRIVED) & (route.direction * (goal - travellers["day"]) >= 0)
+    return [
+        Ending(int(index), float(row["day"]), BODIES[row["struck"]].name if row["fate"] == Fate.STRUCK else None)
+        for index, row in zip(np.flatnonzero(short), travellers[short], strict=True)
+    ]
+
+
+def propagate(
+    epochs_tdb: Floats,
+    states: Floats,
+    wanted_tdb: Floats,
+    *,
+    nongravs: Sequence[Nongrav | None] = (),
+    parameters: int = 0,
+    observer_reach_au: float | None = None,
+    dynamics: Dynamics | None = None,
+    tick: Tick = no_tick,
+) -> Paths:
+    """Integrate barycentric `states` once, keeping the steps around the wanted times (TDB days from J2000).
+
+    `parameters` is 6 for partial derivatives by the initial state, and 9 to add A1, A2 and A3. With
+    `observer_reach_au`, the paths also cover the light time to any observer that near the barycentre.
+    """
+    dynamics = dynamics or Dynamics()
+    wanted = np.sort(np.asarray(wanted_tdb, dtype=float), axis=None)
+    extremes = np.array([wanted[0], wanted[-1], np.min(epochs_tdb), np.max(epochs_tdb)]) + J2000_JD
+    if not np.all((extremes >= FIRST_JD - 1) & (extremes <= LAST_JD + 1)):
+        raise InputError(f"a time or an epoch lies outside {COVERAGE}")
+    perturbers = load_perturbers(dynamics.asteroids)
+    start = _fleet(epochs_tdb, states, nongravs, parameters)
+    launch(perturbers.kernels, start)
+
+    parts, endings, steps_tried = [_empty_pieces(0, 1 + parameters)], [], 0
+    span = np.empty((len(states), 2))
+    reach = -1.0 if observer_reach_au is None else float(observer_reach_au)
+    for side, direction in enumerate((-1.0, 1.0)):
+        fleet = Fleet(*(array.copy() for array in start))
+        route = Route(direction, wanted, reach, dynamics.tolerance, dynamics.most_steps)
+        parts += _travel(perturbers, fleet, route, tick)
+        endings += _endings(fleet.travellers, route)
+        span[:, side] = fleet.travellers["day"]
+        steps_tried += int(fleet.travellers["tries"].sum())
+
+    pieces = Pieces(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    earliest = pieces.spans["day"] + np.minimum(pieces.spans["step"], 0)
+    order = np.lexsort((earliest, pieces.spans["body"]))
+    pieces = Pieces(*(array[order] for array in pieces))
+    firsts = np.searchsorted(pieces.spans["body"], np.arange(len(states) + 1))
+    return Paths(pieces, earliest[order], firsts, span, tuple(dict.fromkeys(endings)), steps_tried)

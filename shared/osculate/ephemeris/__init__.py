@@ -1,0 +1,1 @@
+"""What an observer sees, and tables of states and elements."""

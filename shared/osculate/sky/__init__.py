@@ -1,0 +1,1 @@
+"""Time scales, frames, JPL kernels and observatories."""

@@ -1,0 +1,1 @@
+"""Motion about one point mass."""
