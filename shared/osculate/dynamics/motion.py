@@ -1,0 +1,118 @@
+"""One interface to where bodies are, however that is computed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from osculate.arrays import Floats, Tick, no_tick, norm
+from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, J2000_JD, LAST_JD
+from osculate.dynamics.paths import Ending
+from osculate.dynamics.propagation import Dynamics, propagate
+from osculate.errors import InputError, quoted
+from osculate.orbit import Orbit
+from osculate.sky.bodies import MAJOR_NAMES, SUN
+from osculate.sky.kernels import body_states
+from osculate.twobody.universal import propagate_conic
+
+_DIFFERENCE_STEP = 1e-7
+
+
+class Motion(Protocol):
+    """Times are TDB days from J2000, shaped (time,) or (body, time). States are barycentric ICRF, in au and days."""
+
+    @property
+    def span_days(self) -> Floats:
+        """(body, 2): the first and last times at which each body exists."""
+
+    @property
+    def endings(self) -> tuple[Ending, ...]: ...
+
+    def states(self, days_tdb: Floats) -> Floats:
+        """(body, time, 6)"""
+
+    def partials(self, days_tdb: Floats) -> Floats:
+        """(body, time, 6, parameter): derivatives by the state at the epoch, then by A1, A2 and A3 if those act."""
+
+
+def _whole_span(count: int) -> Floats:
+    return np.tile([FIRST_JD - 1 - J2000_JD, LAST_JD + 1 - J2000_JD], (count, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class ConicMotion:
+    """Bodies that feel the Sun alone."""
+
+    epochs_tdb: Floats
+    heliocentric: Floats
+    endings: tuple[Ending, ...] = ()
+
+    @property
+    def span_days(self) -> Floats:
+        return _whole_span(len(self.epochs_tdb))
+
+    def states(self, days_tdb: Floats) -> Floats:
+        elapsed = days_tdb - self.epochs_tdb[:, None]
+        return propagate_conic(GM_SUN_AU3_D2, self.heliocentric[:, None], elapsed) + body_states(SUN, days_tdb)
+
+    def partials(self, days_tdb: Floats) -> Floats:
+        """By central differences."""
+        distance = norm(self.heliocentric[:, :3])
+        steps = _DIFFERENCE_STEP * np.repeat(np.stack([distance, np.sqrt(GM_SUN_AU3_D2 / distance)], -1), 3, axis=-1)
+        nudges = (steps[:, :, None] * np.eye(6))[:, None]
+        start, elapsed = self.heliocentric[:, None, None], (days_tdb - self.epochs_tdb[:, None])[..., None]
+        ahead, behind = (propagate_conic(GM_SUN_AU3_D2, start + sign * nudges, elapsed) for sign in (1, -1))
+        return (ahead - behind).swapaxes(-1, -2) / (2 * steps[:, None, None])
+
+
+@dataclass(frozen=True)
+class MajorMotion:
+    """The Sun, Moon and planets, read from DE440."""
+
+    indexes: tuple[int, ...]
+    endings: tuple[Ending, ...] = ()
+
+    @property
+    def span_days(self) -> Floats:
+        return _whole_span(len(self.indexes))
+
+    def states(self, days_tdb: Floats) -> Floats:
+        return body_states(np.array(self.indexes)[:, None], days_tdb)
+
+    def partials(self, days_tdb: Floats) -> Floats:
+        return np.zeros((len(self.indexes), np.shape(days_tdb)[-1], 6, 0))
+
+
+def major_index(name: str) -> int:
+    if name not in MAJOR_NAMES:
+        raise InputError(f"{quoted(name)} is not one of {', '.join(MAJOR_NAMES)}")
+    return MAJOR_NAMES.index(name)
+
+
+def follow(
+    orbits: Sequence[Orbit],
+    days_tdb: Floats,
+    *,
+    two_body: bool = False,
+    with_partials: bool = False,
+    observer_reach_au: float | None = None,
+    dynamics: Dynamics | None = None,
+    tick: Tick = no_tick,
+) -> Motion:
+    """The motion of orbits around the given times; see `propagate` for `observer_reach_au`."""
+    epochs = np.array([orbit.epoch_jd_tdb for orbit in orbits]) - J2000_JD
+    states = np.array([orbit.state for orbit in orbits], dtype=float)
+    if two_body:
+        return ConicMotion(epochs, states)
+    parameters = 9 if any(orbit.covariance_terms for orbit in orbits) else 6
+    return propagate(
+        epochs,
+        states + body_states(SUN, epochs),
+        days_tdb,
+        nongravs=[orbit.nongrav for orbit in orbits],
+        parameters=parameters if with_partials else 0,
+        observer_reach_au=observer_reach_au,
+        dynamics=dynamics,
+        tick=tick,
+    )

@@ -1,0 +1,112 @@
+"""Ephemeris tables for orbits or major bodies, with rows by object and then time."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from osculate.arrays import Floats, Tick, no_tick, norm
+from osculate.constants import AU_KM, J2000_JD
+from osculate.dynamics.motion import MajorMotion, Motion, follow, major_index
+from osculate.dynamics.osculating import element_columns
+from osculate.dynamics.paths import Ending
+from osculate.ephemeris.observer import observer_columns
+from osculate.ephemeris.options import BARYCENTRE, EphemerisOptions
+from osculate.errors import InputError
+from osculate.orbit import STATE_COLUMNS, Orbit
+from osculate.sky.bodies import MAJOR_BODIES
+from osculate.sky.frames import to_ecliptic
+from osculate.sky.instants import Instants
+from osculate.sky.kernels import body_states
+from osculate.sky.sites import Spacecraft
+from osculate.sky.vantage import Vantage, vantage
+from osculate.tabular import number_column
+
+Targets: TypeAlias = Sequence[Orbit] | Sequence[str]
+
+_EARTH_REACH_AU = 1.05
+_GM = np.array([body.gm_au3_d2 for body in MAJOR_BODIES])
+
+
+class Viewpoint:
+    """Times and options, with the observer's motion worked out once for any number of targets."""
+
+    def __init__(self, times: Instants, options: EphemerisOptions) -> None:
+        self.times, self.options = times, options
+        self.view: Vantage | None = vantage(options.observer, times) if options.output == "observer" else None
+        self.labels = pa.array(times.iso_utc.tolist(), pa.string())
+
+
+class Ephemeris:
+    """Targets integrated once over all of `times`; `table` then reads off any part of those times."""
+
+    def __init__(self, targets: Targets, times: Instants, options: EphemerisOptions, tick: Tick = no_tick) -> None:
+        self.names = [target if isinstance(target, str) else target.name for target in targets]
+        self.orbits = [target for target in targets if isinstance(target, Orbit)]
+        if not targets or 0 < len(self.orbits) < len(targets):
+            raise InputError("the targets must be either orbits or names of major bodies")
+        self.motion = self._follow(times, options, tick) if self.orbits else self._look_up(options)
+
+    def _look_up(self, options: EphemerisOptions) -> Motion:
+        for name in self.names:
+            options.require_apart_from(name)
+        return MajorMotion(tuple(major_index(name) for name in self.names))
+
+    def _follow(self, times: Instants, options: EphemerisOptions, tick: Tick) -> Motion:
+        observed, reach_au = options.output == "observer", _EARTH_REACH_AU
+        if isinstance(options.observer, Spacecraft):
+            reach_au += norm(options.observer.positions_km).max() / AU_KM
+        return follow(
+            self.orbits,
+            times.days_tdb,
+            two_body=options.dynamics == "two-body",
+            with_partials=observed and any(orbit.covariance is not None for orbit in self.orbits),
+            observer_reach_au=reach_au if observed else None,
+            tick=tick,
+        )
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{self.names[ending.body]}: {_describe(ending)}" for ending in self.motion.endings]
+
+    def _geometric_columns(self, times: Instants, options: EphemerisOptions) -> dict[str, Floats]:
+        states, gm = self.motion.states(times.days_tdb), _GM.sum()
+        if options.center != BARYCENTRE:
+            center = major_index(options.center)
+            states = states - body_states(center, times.days_tdb)
+            gm = _GM[center] + (0 if self.orbits else _GM[[major_index(name) for name in self.names], None])
+        if options.axes == "ecliptic":
+            states = to_ecliptic(states)
+        if options.output == "elements":
+            return element_columns(states, times.jd_tdb, gm)
+        return dict(zip(STATE_COLUMNS, np.moveaxis(states, -1, 0), strict=True))
+
+    def table(self, viewpoint: Viewpoint) -> pa.Table:
+        times = viewpoint.times
+        if viewpoint.view is None:
+            columns = {"time_jd_tdb": times.jd_tdb, **self._geometric_columns(times, viewpoint.options)}
+        else:
+            columns = {"time_jd_utc": times.jd_utc, **observer_columns(self.motion, self.orbits, viewpoint.view)}
+        shape = (len(self.names), len(times))
+        body, time = np.indices(shape).reshape(2, -1)
+        return pa.table(
+            {
+                "object": pa.array(self.names, pa.string()).take(body),
+                "time_utc": viewpoint.labels.take(time),
+                **{name: number_column(np.broadcast_to(values, shape)) for name, values in columns.items()},
+            }
+        )
+
+
+def _describe(ending: Ending) -> str:
+    when = f"JD {ending.day_tdb + J2000_JD:.6f} TDB"
+    if ending.struck:
+        return f"the path meets the surface of {ending.struck} at {when}; rows beyond that are null"
+    return f"the integration reached its limit of steps at {when}; rows beyond that are null"
+
+
+def ephemeris_table(targets: Targets, times: Instants, options: EphemerisOptions | None = None) -> pa.Table:
+    """The whole table at once. Rows beyond the end of a path are null."""
+    options = options or EphemerisOptions()
+    return Ephemeris(targets, times, options).table(Viewpoint(times, options))

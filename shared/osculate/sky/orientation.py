@@ -1,0 +1,70 @@
+"""The Earth's orientation: IAU 2006/2000A precession-nutation, with UT1 and polar motion from the IERS."""
+
+import functools
+from pathlib import Path
+from typing import NamedTuple
+
+import astropy_iers_data
+import erfa
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.constants import ARCSEC_RAD, DAY_S, J2000_JD
+from osculate.sky.instants import Instants
+from osculate.sky.utc import MJD_ZERO_JD, tt_minus_utc_s
+
+_NUTATION_GRID_DAYS = 0.5
+
+
+class RotationTable(NamedTuple):
+    mjd: Floats
+    x_arcsec: Floats
+    y_arcsec: Floats
+    ut1_minus_tt_s: Floats  # unlike UT1 - UTC it has no jumps, so it can be interpolated
+
+
+class Orientation(NamedTuple):
+    """Rotations from the ICRF."""
+
+    to_date: Floats  # to the true equator and equinox of date
+    to_earth: Floats  # to the ITRF
+
+
+@functools.cache
+def rotation_table() -> RotationTable:
+    """The measured C04 series from 1962, continued by Bulletin A and its year of predictions."""
+    measured = np.loadtxt(astropy_iers_data.IERS_B_FILE, usecols=(4, 5, 6, 7))
+    rapid = [
+        [float(line[7:15]), float(line[18:27]), float(line[37:46]), float(line[58:68])]
+        for line in Path(astropy_iers_data.IERS_A_FILE).read_text().splitlines()
+        if line[58:68].strip() and float(line[7:15]) > measured[-1, 0]
+    ]
+    mjd, x, y, ut1_minus_utc = np.vstack([measured, *rapid]).T.copy()
+    return RotationTable(mjd, x, y, ut1_minus_utc - tt_minus_utc_s(mjd, np.zeros_like(mjd)))
+
+
+def ut1_minus_utc_s(instants: Instants) -> Floats:
+    """Zero before the table, where civil time followed UT1; the last value after it."""
+    table, mjd = rotation_table(), instants.mjd_utc
+    offset = np.interp(mjd, table.mjd, table.ut1_minus_tt_s) + tt_minus_utc_s(instants.day_utc, instants.seconds_utc)
+    return np.where(mjd < table.mjd[0], 0.0, offset)
+
+
+def _nutation(days_tt: Floats) -> Floats:
+    """The series has 1,365 terms, so close-set times are interpolated; that errs by under 10 microarcseconds."""
+    cell, u = np.divmod(days_tt / _NUTATION_GRID_DAYS, 1)
+    grid, neighbours = np.unique(cell + np.arange(-1, 3)[:, None], return_inverse=True)
+    if len(grid) >= len(days_tt):
+        return np.array(erfa.nut06a(J2000_JD, days_tt))
+    values = np.array(erfa.nut06a(J2000_JD, grid * _NUTATION_GRID_DAYS))
+    cubic = [-u * (u - 1) * (u - 2), 3 * (u * u - 1) * (u - 2), -3 * u * (u + 1) * (u - 2), u * (u * u - 1)]
+    return (values[:, neighbours.reshape(4, -1)] * cubic).sum(axis=1) / 6
+
+
+def earth_orientation(instants: Instants) -> Orientation:
+    table = rotation_table()
+    to_date = erfa.pn06(J2000_JD, instants.days_tt, *_nutation(instants.days_tt))[-1]
+    ut1 = (instants.seconds_utc + ut1_minus_utc_s(instants)) / DAY_S
+    sidereal = erfa.gst06(MJD_ZERO_JD + instants.day_utc, ut1, J2000_JD, instants.days_tt, to_date)
+    x, y = (np.interp(instants.mjd_utc, table.mjd, axis, left=0) * ARCSEC_RAD for axis in (table.x_arcsec, table.y_arcsec))
+    return Orientation(to_date, erfa.c2teqx(to_date, sidereal, erfa.pom00(x, y, erfa.sp00(J2000_JD, instants.days_tt))))

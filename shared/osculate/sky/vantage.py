@@ -1,0 +1,56 @@
+"""An observer's place and motion in the solar system at a series of instants."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from osculate.arrays import Floats, norm, rotate
+from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2
+from osculate.errors import InputError
+from osculate.sky.bodies import EARTH, SUN
+from osculate.sky.frames import direction, east_and_north
+from osculate.sky.instants import Instants
+from osculate.sky.kernels import body_states
+from osculate.sky.orientation import Orientation, earth_orientation
+from osculate.sky.sites import GEOCENTRE, Observer, Spacecraft
+
+_EARTH_SPIN_RAD_D = 7.292115146706979e-5 * DAY_S
+
+
+@dataclass(frozen=True, eq=False)
+class Vantage:
+    """Barycentric ICRF, in au and days, with a row for each instant."""
+
+    instants: Instants
+    state: Floats
+    acceleration: Floats
+    sun: Floats
+    to_date: Floats
+    to_horizon: Floats | None  # to north, east and up; None off the ground
+
+
+def geocentric_motion(sites_km: Floats, orientation: Orientation) -> tuple[Floats, Floats, Floats]:
+    """The ICRF position, velocity and acceleration of points fixed to the Earth."""
+    position = rotate(orientation.to_earth.swapaxes(-1, -2), sites_km / AU_KM)
+    spin = _EARTH_SPIN_RAD_D * orientation.to_date[:, 2]
+    velocity = np.cross(spin, position)
+    return position, velocity, np.cross(spin, velocity)
+
+
+def vantage(observer: Observer, instants: Instants) -> Vantage:
+    orientation, to_horizon = earth_orientation(instants), None
+    if isinstance(observer, Spacecraft):
+        if len(observer.positions_km) != len(instants):
+            raise InputError(f"a spacecraft needs one position for each of the {len(instants)} times")
+        position, velocity = observer.positions_km / AU_KM, observer.velocities_km_s * (DAY_S / AU_KM)
+        acceleration = np.zeros_like(position)
+    else:
+        position, velocity, acceleration = geocentric_motion(np.array(observer), orientation)
+        if observer != GEOCENTRE:
+            place = observer.longitude_and_latitude()
+            to_horizon = np.vstack([east_and_north(*place)[::-1], direction(*place)]) @ orientation.to_earth
+    state = body_states(EARTH, instants.days_tdb) + np.hstack([position, velocity])
+    sun = body_states(SUN, instants.days_tdb)
+    sunward = (sun - state)[:, :3]
+    acceleration = acceleration + GM_SUN_AU3_D2 * sunward / norm(sunward)[:, None] ** 3
+    return Vantage(instants, state, acceleration, sun, orientation.to_date, to_horizon)
