@@ -14,6 +14,8 @@ from osculate.errors import InputError, quoted
 
 # The unit of the MPC's parallax constants.
 _EQUATORIAL_RADIUS_KM = 6378.137
+# No observer is farther from the Earth than this, about 670 au.
+FARTHEST_KM = 1e11
 
 
 class Site(NamedTuple):

@@ -1,0 +1,120 @@
+"""Determine one body's orbit from its observations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from osculate.arrays import Bools, Floats, Tick, no_tick
+from osculate.constants import J2000_JD
+from osculate.determination.arc import Arc, build_arc
+from osculate.determination.estimate import Estimate
+from osculate.determination.least_squares import Solution
+from osculate.determination.model import Model, Trial
+from osculate.determination.nongrav import choose_terms
+from osculate.determination.options import FitOptions
+from osculate.determination.outliers import reject_outliers
+from osculate.determination.photometry import with_brightness
+from osculate.determination.residual_table import Comparison, residual_table
+from osculate.determination.screening import screen
+from osculate.determination.search import search
+from osculate.determination.verdict import Verdict, judge
+from osculate.formats.astrometry import Observation
+from osculate.formats.designations import is_comet
+from osculate.orbit import Orbit
+from osculate.sky.bodies import SUN
+from osculate.sky.kernels import body_states
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A failed fit has no orbit. `rms_arcsec` is for one coordinate of the observations used."""
+
+    name: str
+    verdict: Verdict
+    reason: str
+    residuals: pa.Table
+    warnings: list[str]
+    orbit: Orbit | None = None
+    elements: dict[str, float] | None = None
+    element_sigmas: dict[str, float] | None = None
+    samples: Floats = field(default_factory=lambda: np.empty((0, 6)))
+    n_used: int = 0
+    n_rejected: int = 0
+    rms_arcsec: float | None = None
+    arc_days: float | None = None
+
+
+def _as_trial(orbit: Orbit | None) -> Trial | None:
+    """Only the state is taken: which other forces act is for the fit to decide."""
+    if orbit is None:
+        return None
+    epoch = orbit.epoch_jd_tdb - J2000_JD
+    return Trial(epoch, orbit.state + body_states(SUN, epoch))
+
+
+def _solve(model: Model, arc: Arc, options: FitOptions, comet: bool) -> tuple[Solution, Bools, bool] | None:
+    found = search(model, arc, _as_trial(options.starting_orbit))
+    if found is None or found.fitted.sum() < 3:
+        return None
+    trial = choose_terms(model, arc[found.fitted], found.trial, options.nongrav, comet)
+    outcome = reject_outliers(model, arc, trial, found.fitted)
+    return outcome and (*outcome, found.has_rival)
+
+
+def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, warnings: list[str]) -> Estimate | None:
+    middle = float(J2000_JD + (arc.days_tdb[0] + arc.days_tdb[-1]) / 2)
+    estimate = Estimate.at(options.epoch_jd_tdb or middle, model, solution)
+    if estimate is None:
+        warnings.append("the path meets a planet before the epoch asked for, so the orbit is given at mid-arc")
+    return estimate or Estimate.at(middle, model, solution)
+
+
+def fit_orbit(
+    name: str, observations: Sequence[Observation], options: FitOptions | None = None, tick: Tick = no_tick
+) -> Fit:
+    """No starting orbit is needed. Trouble with the observations ends in a verdict, not an exception."""
+    options, model, comet = options or FitOptions(), Model(tick=tick), is_comet(name)
+    rows, notes = screen(observations)
+    warnings = [str(note) for note in notes]
+
+    def failed(reason: str, comparison: Comparison | None = None) -> Fit:
+        return Fit(name, Verdict.FAILED, reason, residual_table(name, rows, comparison), warnings)
+
+    times = len({row.time_utc for row in rows if not row.unusable})
+    if times < 3:
+        return failed(f"an orbit needs usable observations at three different times, and these have {times}")
+    placed = build_arc(rows)
+    usable = np.array([not rows[index].unusable for index in placed.source])
+    solved = _solve(model, placed[usable], options, comet)
+    if solved is None:
+        return failed("no orbit about the Sun passes through these observations")
+
+    solution, kept, has_rival = solved
+    used = usable.copy()
+    used[usable] = kept
+    comparison = Comparison(placed, model.residuals(solution.trial, placed), used)
+    verdict, reason = judge(solution, kept, has_rival)
+    estimate = _estimate(model, solution, placed[used], options, warnings)
+    if verdict == Verdict.FAILED or estimate is None:
+        return failed(reason if estimate else "the orbit cannot be carried to the middle of its arc", comparison)
+    if verdict == Verdict.UNDETERMINED:
+        warnings.append("the orbit is one of many that fit, and its covariance is not to be trusted; no samples are drawn")
+    elements, sigmas = estimate.elements()
+    fitted_rows = [rows[index] for index in placed.source[used]]
+    return Fit(
+        name,
+        verdict,
+        reason,
+        residual_table(name, rows, comparison),
+        warnings,
+        orbit=with_brightness(estimate.orbit(name), fitted_rows, solution.residuals, comet),
+        elements=elements,
+        element_sigmas=sigmas,
+        samples=estimate.samples(0 if verdict == Verdict.UNDETERMINED else options.samples),
+        n_used=int(kept.sum()),
+        n_rejected=int((~kept).sum()),
+        rms_arcsec=float(np.sqrt(np.mean(solution.residuals.offsets**2))),
+        arc_days=placed[used].span_days,
+    )

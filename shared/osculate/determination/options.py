@@ -1,0 +1,23 @@
+"""What a caller may ask of a fit."""
+
+from dataclasses import dataclass
+
+from osculate.errors import InputError
+from osculate.orbit import Orbit
+
+TERM_CHOICES = {"none": (), "A2": ("A2",), "A1A2": ("A1", "A2"), "A1A2A3": ("A1", "A2", "A3")}
+NONGRAV_CHOICES = ("auto", *TERM_CHOICES)
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The epoch defaults to the middle of the arc. A starting orbit joins the candidates that the search tries."""
+
+    epoch_jd_tdb: float | None = None
+    nongrav: str = "auto"
+    starting_orbit: Orbit | None = None
+    samples: int = 1000
+
+    def __post_init__(self) -> None:
+        if self.nongrav not in NONGRAV_CHOICES:
+            raise InputError(f"nongrav must be one of {', '.join(NONGRAV_CHOICES)}")

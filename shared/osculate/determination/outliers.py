@@ -1,0 +1,48 @@
+"""Outlier rejection after Carpino, Milani and Chesley (2003)."""
+
+import math
+
+import numpy as np
+
+from osculate.arrays import Bools, Floats
+from osculate.determination.arc import Arc
+from osculate.determination.least_squares import Solution, refine
+from osculate.determination.model import Model, Residuals, Trial
+
+_REJECT, _RECOVER = 8.0, 7.0
+_SHARE_OF_WORST = 0.25
+_MOST_PASSES = 25
+_FEWEST_USED = 4
+_MEDIAN_CHI_SQUARED = 2 * math.log(2)
+
+
+def excess_variance(chi_squared: Floats) -> float:
+    """How much more the bulk of the residuals scatter than their weights claim; at least 1."""
+    return max(1.0, float(np.median(chi_squared)) / _MEDIAN_CHI_SQUARED)
+
+
+def _chi_squared(arc: Arc, solution: Solution, residuals: Residuals, used: Bools) -> Floats:
+    """Under each residual's own covariance: the fit absorbs part of a used point's error and adds to any other's."""
+    share = np.ones(len(arc))
+    share[used] = -0.999 / arc[used].crowding
+    return residuals.chi_squared(residuals.noise + share[:, None, None] * solution.predicted_covariance(residuals))
+
+
+def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[Solution, Bools] | None:
+    """Fit, reject and recover until nothing changes. The solution belongs to exactly the rows returned."""
+    seen, outcome = set(), None
+    for _ in range(_MOST_PASSES):
+        solution = refine(model, arc[used], trial, robust=False)
+        if solution is None:
+            break
+        trial, outcome = solution.trial, (solution, used)
+        seen.add(used.tobytes())
+        chi_squared = _chi_squared(arc, solution, model.residuals(trial, arc), used)
+        # With few points, one outlier bends the fit enough to pass for general scatter.
+        chi_squared /= excess_variance(chi_squared[used]) if used.sum() >= 12 else 1.0
+        worst = chi_squared[used].max()
+        limit = max(_REJECT, (_SHARE_OF_WORST if used.sum() >= 20 else 0.999) * worst)
+        used = np.where(used, chi_squared < limit, chi_squared < _RECOVER)
+        if used.tobytes() in seen or used.sum() < _FEWEST_USED:
+            break
+    return outcome

@@ -1,0 +1,79 @@
+"""From no orbit at all to the one that explains most of the arc."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from osculate.arrays import Bools, norm
+from osculate.determination.arc import Arc
+from osculate.determination.initial import initial_orbits, middle_epoch
+from osculate.determination.least_squares import Solution, refine
+from osculate.determination.model import Model, Trial
+from osculate.determination.widening import EXPLAINED_CHI_SQUARED, widen
+from osculate.determination.windows import seed_windows
+
+# Until the last pass, no observation is trusted further than this.
+_FLOOR_ARCSEC = 0.5
+_CANDIDATES, _SEEDS_WIDENED = 6, 3
+_GOOD_ENOUGH_SHARE = 0.9
+# Solutions closer than this in chi-square cannot be told apart by the observations.
+_RIVAL_COST = 9.0
+_BLUNDER_CHI_SQUARED = 400.0
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    trial: Trial
+    fitted: Bools
+    has_rival: bool  # a clearly different orbit fits as well
+
+
+def _differs(solution: Solution, other: Solution) -> bool:
+    """By more than a few sigma of `other`; both are at one epoch."""
+    separation = np.linalg.solve(other.root[:6, :6], solution.trial.state - other.trial.state)
+    ranges = [norm(each.trial.geocentric[:3]) for each in (solution, other)]
+    return bool(separation @ separation > 25 and abs(np.log(ranges[0] / ranges[1])) > 0.02)
+
+
+def _seeds(model: Model, arc: Arc, given: Trial | None) -> list[Solution]:
+    """The distinct minima on one window, best first."""
+    trials = initial_orbits(arc, _CANDIDATES)
+    if given is not None:
+        epoch = np.array([middle_epoch(arc)])
+        state = model.path(given, epoch).states(epoch)[0, 0]
+        trials += [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
+    solutions = filter(None, (refine(model, arc, trial, robust=True) for trial in trials))
+    seeds: list[Solution] = []
+    for solution in sorted(solutions, key=lambda solution: solution.cost):
+        if all(_differs(solution, seed) for seed in seeds):
+            seeds.append(solution)
+    return seeds
+
+
+def _attempts(model: Model, arc: Arc, given: Trial | None) -> Iterator[Found]:
+    for window in seed_windows(arc):
+        seeds = _seeds(model, arc[window], given)
+        for seed in seeds[:_SEEDS_WIDENED]:
+            solution, fitted = widen(model, arc, window, seed)
+            rivals = [other for other in seeds if other is not seed and other.cost < seed.cost + _RIVAL_COST]
+            widened = (widen(model, arc, window, rival) for rival in rivals[:_SEEDS_WIDENED])
+            equals = [(solution, fitted), *(pair for pair in widened if pair[1].sum() >= fitted.sum())]
+            solution, fitted = min(equals, key=lambda pair: (-pair[1].sum(), pair[0].cost))
+            close = (other for other, rows in equals if other.cost < solution.cost + _RIVAL_COST and (rows == fitted).all())
+            yield Found(solution.trial, fitted, any(_differs(other, solution) for other in close))
+
+
+def search(model: Model, arc: Arc, given: Trial | None = None) -> Found | None:
+    """Try windows and seeds in turn until an orbit explains nearly everything, and otherwise keep the best."""
+    model = replace(model, floor_arcsec=_FLOOR_ARCSEC)
+    best, least_loss = None, np.inf
+    for found in _attempts(model, arc, given):
+        chi_squared = model.residuals(found.trial, arc).chi_squared()
+        loss = np.log1p(np.minimum(chi_squared, 1e4) / EXPLAINED_CHI_SQUARED).sum()
+        if loss < least_loss:
+            gross = chi_squared > _BLUNDER_CHI_SQUARED * max(1.0, np.median(chi_squared))
+            best, least_loss = replace(found, fitted=np.isfinite(chi_squared) & ~gross), loss
+        if np.mean(chi_squared < EXPLAINED_CHI_SQUARED) >= _GOOD_ENOUGH_SHARE:
+            break
+    return best

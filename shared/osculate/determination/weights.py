@@ -1,0 +1,86 @@
+"""How far each observation is trusted. The stations' figures follow Veres, Farnocchia, Chesley and Chamberlin (2017)."""
+
+import math
+
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.formats.astrometry import Observation, Offset
+from osculate.sky.clock import calendar_mjd
+
+_ALWAYS = -math.inf
+_LAS_CUMBRES = "E10 F65 K91 K92 K93 Q58 Q59 Q63 Q64 T03 T04 V37 V38 V39 W79 W85 W86 W87 W89 Z17 Z21 Z24 Z31"
+_ATLAS = "T05 T07 T08 M22 W68 R17"
+# Sigma in arcsec from each MJD on.
+_STATION_ERAS = {
+    "F51 F52": {_ALWAYS: 0.2},
+    "645 673 H01": {_ALWAYS: 0.3},
+    _LAS_CUMBRES: {_ALWAYS: 0.4},
+    "G96 689 950 W84": {_ALWAYS: 0.5},
+    "G45 608": {_ALWAYS: 0.6},
+    "E12 D29": {_ALWAYS: 0.75},
+    f"699 {_ATLAS}": {_ALWAYS: 0.8},
+    "704 C51": {_ALWAYS: 1.0},
+    "250": {_ALWAYS: 0.05},
+    "703": {_ALWAYS: 1.0, calendar_mjd(2014, 1, 1): 0.8},
+    "691 291": {_ALWAYS: 0.6, calendar_mjd(2003, 1, 1): 0.5},
+    "644": {_ALWAYS: 0.6, calendar_mjd(2003, 9, 1): 0.4},
+}
+_BY_STATION = {code: eras for codes, eras in _STATION_ERAS.items() for code in codes.split()}
+_PLATES = {_ALWAYS: 10.0, calendar_mjd(1890, 1, 1): 5.0, calendar_mjd(1950, 1, 1): 2.5}
+_FIRST_CCD_MJD = calendar_mjd(1990, 1, 1)
+_CCD_ARCSEC, _CCD_WITHOUT_CATALOGUE_ARCSEC, _OCCULTATION_ARCSEC = 1.0, 1.5, 0.2
+
+# A file's own figure leaves out the star catalogue's error and the offset of the centre of light from that of mass.
+_GROUND_FLOOR_ARCSEC, _SPACE_FLOOR_ARCSEC, _OCCULTATION_FLOOR_ARCSEC = 0.1, 0.03, 0.01
+_MOST_CORRELATION = 0.95
+_CLOCK_S, _OCCULTATION_CLOCK_S = 1.0, 0.1
+_INDEPENDENT_PER_NIGHT = 4
+_NIGHT_GAP_DAYS = 1 / 3
+
+
+def _table_sigma_arcsec(observation: Observation) -> float:
+    day = observation.time_utc.day
+    if observation.technique == "occultation":
+        return _OCCULTATION_ARCSEC
+    if observation.technique == "plate" or (observation.technique == "unknown" and day < _FIRST_CCD_MJD):
+        eras = _PLATES
+    else:
+        other = _CCD_ARCSEC if observation.has_catalogue else _CCD_WITHOUT_CATALOGUE_ARCSEC
+        eras = _BY_STATION.get(observation.station, {_ALWAYS: other})
+    return eras[max(first for first in eras if first <= day)]
+
+
+def _floor_arcsec(observation: Observation) -> float:
+    if observation.technique == "occultation":
+        return _OCCULTATION_FLOOR_ARCSEC
+    return _SPACE_FLOOR_ARCSEC if isinstance(observation.place, Offset) else _GROUND_FLOOR_ARCSEC
+
+
+def sky_covariance(observation: Observation) -> tuple[tuple[float, float], tuple[float, float]]:
+    """Of RA times cos Dec and of Dec, in arcsec^2."""
+    rounding = observation.resolution_arcsec / math.sqrt(12)
+    ra, dec = (
+        max(stated or _table_sigma_arcsec(observation), _floor_arcsec(observation), rounding)
+        for stated in (observation.rms_ra_arcsec, observation.rms_dec_arcsec)
+    )
+    mixed = ra * dec * max(-_MOST_CORRELATION, min(observation.rms_correlation, _MOST_CORRELATION))
+    return (ra * ra, mixed), (mixed, dec * dec)
+
+
+def clock_sigma_s(observation: Observation) -> float:
+    usual = _OCCULTATION_CLOCK_S if observation.technique == "occultation" else _CLOCK_S
+    return max(observation.rms_time_s or usual, observation.resolution_s / math.sqrt(12))
+
+
+def crowding(stations: np.ndarray, days: Floats) -> Floats:
+    """The factor on each variance for errors shared within one station's night: N/4 for N > 4 observations."""
+    order = np.lexsort((days, stations))
+    station, day = stations[order], days[order]
+    begins = np.append(True, (station[1:] != station[:-1]) | (np.diff(day) > _NIGHT_GAP_DAYS))[: len(day)]
+    # A spacecraft may never pause, so a run is also cut after each whole day.
+    begins[1:] |= np.diff(np.floor(day - day[begins][np.cumsum(begins) - 1])) > 0
+    night = np.cumsum(begins) - 1
+    factors = np.empty(len(days))
+    factors[order] = np.maximum(1.0, np.bincount(night)[night] / _INDEPENDENT_PER_NIGHT)
+    return factors

@@ -1,0 +1,160 @@
+"""The Minor Planet Center's 80-column records, with the second lines of spacecraft and roving observers."""
+
+import re
+
+from osculate.constants import AU_KM, DAY_S
+from osculate.errors import InputError, quoted
+from osculate.formats.astrometry import Astrometry, Note, Observation, Offset
+from osculate.formats.designations import packed_designations
+from osculate.formats.numbers import last_digit, read_number
+from osculate.sky.clock import Reading, calendar_mjd
+from osculate.sky.sites import FARTHEST_KM, Site
+
+_DATE_COLUMN = 15
+_DATE = re.compile(r"(\d{4}) ([ \d]\d) ([ \d]\d)(\.\d+)", re.ASCII)
+_SEXAGESIMAL = re.compile(r"(-[1-9]|\d\d?) +(\d\d?(?:\.\d*)?)(?: +(\d\d?(?:\.\d*)?))?", re.ASCII)
+_HEADER = re.compile(r"\s*(?:#|(?:COD|CON|OBS|MEA|TEL|NET|ACK|AC2|COM|NUM|BND) )")
+_TECHNIQUES = {**dict.fromkeys(" PAMTeN", "plate"), "E": "occultation", **dict.fromkeys("Xx", "unknown")}
+# A line with this many digits is a damaged record, not prose.
+_RECORD_DIGITS = 16
+
+
+def _aligned(line: str) -> str | None:
+    """The record in its columns, undoing an indent, e-mail quoting, or the loss of its leading blanks."""
+    line = line.expandtabs().rstrip()
+    if _DATE.match(line, _DATE_COLUMN):
+        return line.ljust(80)
+    date = _DATE.search(line)
+    if date is None or _HEADER.match(line):
+        return None
+    shift = date.start() - _DATE_COLUMN
+    if shift > 0 and not line[:shift].strip(" >"):
+        return line[shift:].ljust(80)
+    if shift < 0 and len(line) - shift >= 80 and (shift >= -5 or not line[: date.start() - 3].strip()):
+        return " " * -shift + line
+    return None
+
+
+def _time(record: str) -> tuple[Reading, float]:
+    date = _DATE.fullmatch(record[15:32].rstrip())
+    if date is None:
+        raise InputError(f"the date in columns 16-32 is {quoted(record[15:32])}, not like '2024 01 09.12345'")
+    day = calendar_mjd(int(date[1]), int(date[2]), int(date[3]))
+    return Reading(day, float(date[4]) * DAY_S), last_digit(date[4]) * DAY_S
+
+
+def _angle(text: str, what: str, most: int) -> tuple[float, float]:
+    """Hours or degrees, and the last digit's worth in seconds of them."""
+    parts = _SEXAGESIMAL.fullmatch(text.strip())
+    if parts is None or (parts[3] and "." in parts[2]):
+        raise InputError(f"{what} is {quoted(text)}, not like '12 34 56.7'")
+    whole, minutes, seconds = int(parts[1]), float(parts[2]), float(parts[3] or 0)
+    value = (whole + 24 if whole < 0 else whole) + minutes / 60 + seconds / 3600
+    if minutes > 60 or seconds > 60 or value > most or (whole < 0 and most != 24):
+        raise InputError(f"{what} is {quoted(text)}, which is out of range")
+    return value, last_digit(parts[3]) if parts[3] else 60 * last_digit(parts[2])
+
+
+def _spacecraft(record: str) -> Offset:
+    if record[32] not in "12":
+        raise InputError("column 33 must be 1 for km or 2 for au")
+    per_au = AU_KM if record[32] == "1" else 1.0
+    most = FARTHEST_KM * per_au / AU_KM
+    x, y, z = (
+        read_number(record[first].strip() + record[first + 1 : first + 12].strip(), axis, -most, most) / per_au
+        for axis, first in (("x", 34), ("y", 46), ("z", 58))
+    )
+    return Offset((x, y, z))
+
+
+def _roving_site(record: str) -> Site:
+    return Site.geodetic(
+        read_number(record[34:44].strip(), "the longitude", -180, 360),
+        read_number(record[45:55].replace(" ", ""), "the latitude", -90, 90),
+        read_number(record[56:61].strip(), "the altitude"),
+    )
+
+
+def _optical(number: int, record: str, notes: list[Note]) -> Observation:
+    if record[14] == "O":
+        raise InputError("an offset from a planet is not a position on the sky")
+    time, resolution_s = _time(record)
+    hours, ra_digit = _angle(record[32:44], "the RA in columns 33-44", 24)
+    degrees, dec_digit = _angle(record[45:56], "the declination in columns 46-56", 90)
+    if record[44] not in "+-":
+        raise InputError("column 45 must hold the declination's sign")
+    if not re.fullmatch(r"\w{3}", record[77:80], re.ASCII):
+        raise InputError("columns 78-80 must hold the observatory code")
+    if record[32] == "-":
+        notes.append(Note(number, f"the RA hour {record[32:34]} is read as {int(hours)}"))
+    magnitude = re.fullmatch(r"-?\d+\.?\d*", record[65:70].strip(), re.ASCII)
+    return Observation(
+        line=number,
+        designations=packed_designations(record[:12]),
+        time_utc=time,
+        ra_deg=15 * hours % 360,
+        dec_deg=-degrees if record[44] == "-" else degrees,
+        station=record[77:80].upper(),
+        technique=_TECHNIQUES.get(record[14], "ccd"),
+        has_catalogue=record[71] != " ",
+        resolution_arcsec=max(15 * ra_digit, dec_digit),
+        resolution_s=resolution_s,
+        magnitude=float(magnitude[0]) if magnitude else None,
+        band=record[70].strip(),
+        unusable="replaced by a later measurement" if record[14] in "Xx" else None,
+    )
+
+
+def _pairing_key(record: str) -> tuple[str, ...]:
+    return record[:12], record[14].upper(), record[15:31], record[77:80]
+
+
+def _with_place(observation: Observation, record: str, second: tuple[int, str] | None) -> Observation:
+    if second is None:
+        what = "a spacecraft" if record[14] == "S" else "a roving observer"
+        advice = f"add the '{record[14].lower()}' line or remove the record"
+        raise InputError(f"station {observation.station} is {what}, but no position line follows; {advice}")
+    try:
+        return observation._replace(place=_spacecraft(second[1]) if record[14] == "S" else _roving_site(second[1]))
+    except InputError as error:
+        raise InputError(f"its position on line {second[0]} cannot be read: {error}") from None
+
+
+def read_mpc80(lines: list[str]) -> Astrometry:
+    astrometry, records = Astrometry("mpc80"), []
+    for number, line in enumerate(lines, 1):
+        if record := _aligned(line):
+            records.append((number, record))
+        elif sum(map(str.isdigit, line)) >= _RECORD_DIGITS and not _HEADER.match(line):
+            astrometry.notes.append(Note(number, "passed over: no date like '2024 01 09.12345' begins in column 16"))
+
+    # Sorting a file can part a record from its second line, so one that is not next is looked up.
+    second_lines = {_pairing_key(record): (number, record) for number, record in records if record[14] in "sv"}
+    first_lines = {_pairing_key(record) for _, record in records if record[14] in "SV"}
+    for index, (number, record) in enumerate(records):
+        if record[14] in "Rr":
+            astrometry.n_radar += record[14] == "R"
+        elif record[14] in "sv":
+            if _pairing_key(record) not in first_lines:
+                astrometry.notes.append(Note(number, "passed over: a position line with no observation to go with it"))
+        else:
+            following = records[min(index + 1, len(records) - 1)]
+            paired = following[1][14] in "sv" and _pairing_key(following[1]) == _pairing_key(record)
+            _add(astrometry, number, record, following if paired else second_lines.get(_pairing_key(record)))
+    astrometry.notes.sort()
+    return astrometry
+
+
+def _add(astrometry: Astrometry, number: int, record: str, second: tuple[int, str] | None) -> None:
+    try:
+        observation = _optical(number, record, astrometry.notes)
+    except InputError as error:
+        astrometry.notes.append(Note(number, f"passed over: {error}"))
+        return
+    if record[14] in "SV":
+        try:
+            observation = _with_place(observation, record, second)
+        except InputError as error:
+            observation = observation._replace(unusable=str(error))
+            astrometry.notes.append(Note(number, str(error)))
+    astrometry.observations.append(observation)

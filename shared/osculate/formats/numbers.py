@@ -1,0 +1,22 @@
+"""Numbers in users' files, read strictly."""
+
+import math
+import re
+
+from osculate.errors import InputError, quoted
+
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+
+
+def read_number(text: str, what: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """Unlike `float`, this refuses nan, inf and underscores."""
+    if not _NUMBER.fullmatch(text) or not math.isfinite(value := float(text)):
+        raise InputError(f"{what} is {quoted(text)}, which is not a decimal number")
+    if not low <= value <= high:
+        raise InputError(f"{what} is {quoted(text)}, which is not between {low:g} and {high:g}")
+    return value
+
+
+def last_digit(text: str) -> float:
+    """The worth of the last digit written in a plain decimal: 0.01 for 12.30."""
+    return 10.0 ** -len(text.partition(".")[2])
