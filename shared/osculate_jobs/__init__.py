@@ -1,0 +1,1 @@
+"""The contract between the services: schemas, the job record, the result store and settings."""

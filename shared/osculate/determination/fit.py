@@ -1,5 +1,6 @@
 """Determine one body's orbit from its observations."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -20,7 +21,7 @@ from osculate.determination.residual_table import Comparison, residual_table
 from osculate.determination.screening import screen
 from osculate.determination.search import search
 from osculate.determination.verdict import Verdict, judge
-from osculate.formats.astrometry import Observation
+from osculate.formats.astrometry import Note, Observation
 from osculate.formats.designations import is_comet
 from osculate.orbit import Orbit
 from osculate.sky.bodies import SUN
@@ -35,7 +36,8 @@ class Fit:
     verdict: Verdict
     reason: str
     residuals: pa.Table
-    warnings: list[str]
+    notes: list[Note]  # on observations that could not be used
+    warnings: list[str] = field(default_factory=list)
     orbit: Orbit | None = None
     elements: dict[str, float] | None = None
     element_sigmas: dict[str, float] | None = None
@@ -71,17 +73,20 @@ def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, w
     return estimate or Estimate.at(middle, model, solution)
 
 
+def failed_fit(
+    name: str, observations: Sequence[Observation], reason: str, comparison: Comparison | None = None
+) -> Fit:
+    rows, notes = screen(observations)
+    return Fit(name, Verdict.FAILED, reason, residual_table(name, rows, comparison), notes)
+
+
 def fit_orbit(
     name: str, observations: Sequence[Observation], options: FitOptions | None = None, tick: Tick = no_tick
 ) -> Fit:
     """No starting orbit is needed. Trouble with the observations ends in a verdict, not an exception."""
     options, model, comet = options or FitOptions(), Model(tick=tick), is_comet(name)
-    rows, notes = screen(observations)
-    warnings = [str(note) for note in notes]
-
-    def failed(reason: str, comparison: Comparison | None = None) -> Fit:
-        return Fit(name, Verdict.FAILED, reason, residual_table(name, rows, comparison), warnings)
-
+    (rows, notes), warnings = screen(observations), list[str]()
+    failed = functools.partial(failed_fit, name, observations)
     times = len({row.time_utc for row in rows if not row.unusable})
     if times < 3:
         return failed(f"an orbit needs usable observations at three different times, and these have {times}")
@@ -100,7 +105,9 @@ def fit_orbit(
     if verdict == Verdict.FAILED or estimate is None:
         return failed(reason if estimate else "the orbit cannot be carried to the middle of its arc", comparison)
     if verdict == Verdict.UNDETERMINED:
-        warnings.append("the orbit is one of many that fit, and its covariance is not to be trusted; no samples are drawn")
+        warnings.append(
+            "the orbit is one of many that fit, and its covariance is not to be trusted; no samples are drawn"
+        )
     elements, sigmas = estimate.elements()
     fitted_rows = [rows[index] for index in placed.source[used]]
     return Fit(
@@ -108,6 +115,7 @@ def fit_orbit(
         verdict,
         reason,
         residual_table(name, rows, comparison),
+        notes,
         warnings,
         orbit=with_brightness(estimate.orbit(name), fitted_rows, solution.residuals, comet),
         elements=elements,

@@ -53,7 +53,9 @@ class _Objective:
 
     def triangle(self, trial: Trial, residuals: Residuals, scales: Floats) -> tuple[Floats, Floats]:
         """R and Q'r of the scaled linear problem."""
-        weights = self.weights * np.sqrt(self._shares(rotate(self.weights, residuals.offsets)) / self.crowding)[:, None, None]
+        weights = (
+            self.weights * np.sqrt(self._shares(rotate(self.weights, residuals.offsets)) / self.crowding)[:, None, None]
+        )
         rows = weights @ np.concatenate([residuals.design, residuals.offsets[..., None]], axis=-1)
         geocentric, count = trial.geocentric, len(scales)
         prior = np.c_[prior_design(trial.state, geocentric, count), prior_residuals(trial.state, norm(geocentric[:3]))]

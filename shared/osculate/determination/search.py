@@ -60,7 +60,9 @@ def _attempts(model: Model, arc: Arc, given: Trial | None) -> Iterator[Found]:
             widened = (widen(model, arc, window, rival) for rival in rivals[:_SEEDS_WIDENED])
             equals = [(solution, fitted), *(pair for pair in widened if pair[1].sum() >= fitted.sum())]
             solution, fitted = min(equals, key=lambda pair: (-pair[1].sum(), pair[0].cost))
-            close = (other for other, rows in equals if other.cost < solution.cost + _RIVAL_COST and (rows == fitted).all())
+            close = (
+                other for other, rows in equals if other.cost < solution.cost + _RIVAL_COST and (rows == fitted).all()
+            )
             yield Found(solution.trial, fitted, any(_differs(other, solution) for other in close))
 
 

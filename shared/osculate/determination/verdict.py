@@ -34,7 +34,10 @@ def _percent(share: float) -> str:
 def judge(solution: Solution, used: Bools, has_rival: bool) -> tuple[Verdict, str]:
     trial, misfit = solution.trial, scatter(solution)
     position, velocity = (max(1.0, misfit) * np.linalg.norm(solution.root[rows]) for rows in (slice(3), slice(3, 6)))
-    spreads = position / norm(trial.geocentric[:3]), velocity / max(norm(trial.state[3:]), escape_speed(trial.state) / 2)
+    spreads = (
+        position / norm(trial.geocentric[:3]),
+        velocity / max(norm(trial.state[3:]), escape_speed(trial.state) / 2),
+    )
     spread = f"the distance is uncertain by {_percent(spreads[0])} and the velocity by {_percent(spreads[1])}"
     share = f"the best orbit found fits only {used.sum()} of {len(used)} observations, which may be of several bodies"
     poor = f"the residuals are {misfit:.1f} times the observations' expected errors"

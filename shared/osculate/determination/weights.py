@@ -1,4 +1,4 @@
-"""How far each observation is trusted. The stations' figures follow Veres, Farnocchia, Chesley and Chamberlin (2017)."""
+"""How far each observation is trusted. The stations' figures follow Veres et al. (2017)."""
 
 import math
 

@@ -57,7 +57,9 @@ def widen(model: Model, arc: Arc, window: slice, solution: Solution) -> tuple[So
             wider = fitted.copy()
             wider[rows[attempt]] = True
             better = refine(model, arc[wider], solution.trial, robust=True)
-            if better and (attempt is expected or all(_explains_most(better, part[wider]) for part in (fitted, ~fitted))):
+            if better and (
+                attempt is expected or all(_explains_most(better, part[wider]) for part in (fitted, ~fitted))
+            ):
                 solution, fitted = better, wider
                 break
     return solution, fitted

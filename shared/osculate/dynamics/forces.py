@@ -92,7 +92,7 @@ def point_masses(table: Floats, itself: int, position: Triple, velocity: Triple,
 
 @inline
 def _relativity(rows: Floats, gm: float, away: Triple, inverse: Lanes, velocity: Triple, potential: Lanes) -> Triple:
-    """One source's share of the Einstein-Infeld-Hoffmann equations (Moyer 2000, equation 4-26)."""
+    """One source's share of the Einstein-Infeld-Hoffmann equations (Moyer 2000)."""
     source_velocity, source_acceleration = read_lanes(rows, VELOCITY), read_lanes(rows, ACCELERATION)
     approach = dot(away, source_velocity) * inverse
     along = (
@@ -120,9 +120,7 @@ def _oblateness(body: int, j2: float, pole: Triple, away: Triple, inverse: Lanes
 
 
 @inline
-def corrections(
-    table: Floats, position: Triple, velocity: Triple, potential: Lanes
-) -> tuple[Triple, Lanes, int]:
+def corrections(table: Floats, position: Triple, velocity: Triple, potential: Lanes) -> tuple[Triple, Lanes, int]:
     """Relativity and oblateness, a bound on their gradient, and the body whose surface is near, or -1."""
     acceleration, gradient_bound, grazed = zeros(), spread(0.0), -1
     for body in range(N_MAJOR):

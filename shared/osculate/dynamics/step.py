@@ -74,7 +74,9 @@ def _kepler_series(position: Triple, velocity: Triple, elapsed: Lanes) -> Triple
     p = dot(position, velocity) / squared
     q = dot(velocity, velocity) / squared - u
     t = elapsed
-    f = 1.0 + u * t * t * (-0.5 + t * (p / 2 + t * ((u - 15 * p * p + 3 * q) / 24 + t * (p * (7 * p * p - u - 3 * q) / 8))))
+    f = 1.0 + u * t * t * (
+        -0.5 + t * (p / 2 + t * ((u - 15 * p * p + 3 * q) / 24 + t * (p * (7 * p * p - u - 3 * q) / 8)))
+    )
     g = t + u * t * t * t * (-1 / 6 + t * (p / 4 + t * ((u - 45 * p * p + 9 * q) / 120)))
     return plus_times(times(f, position), g, velocity)
 
@@ -83,7 +85,9 @@ def _kepler_series(position: Triple, velocity: Triple, elapsed: Lanes) -> Triple
 def _first_guess(sun: Floats, state: Floats, disturbance: Floats, elapsed: Lanes) -> Triple:
     """Accelerations along a Kepler arc, with the perturbation at the end of the previous step held constant."""
     sun_velocity = (sun[VELOCITY, 0], sun[VELOCITY + 1, 0], sun[VELOCITY + 2, 0])
-    sun_start = plus_times((sun[POSITION, 0], sun[POSITION + 1, 0], sun[POSITION + 2, 0]), -lane(elapsed, 0), sun_velocity)
+    sun_start = plus_times(
+        (sun[POSITION, 0], sun[POSITION + 1, 0], sun[POSITION + 2, 0]), -lane(elapsed, 0), sun_velocity
+    )
     arc = _kepler_series(minus(read(state, 0), sun_start), minus(read(state, 3), sun_velocity), elapsed)
     held = read(disturbance, 0)
     return plus(_solar_pull(plus_times(arc, 0.5 * elapsed * elapsed, held)), held)

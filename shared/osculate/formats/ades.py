@@ -36,7 +36,11 @@ class Record:
     def digits(self, name: str) -> str:
         """A number's text with a decimal point. Only an observer's position can be large enough to group digits."""
         text = self.text(name)
-        if name.startswith("pos") and re.fullmatch(r"[+-]?\d{1,3},\d{3}", text) and "," not in self.text("ra", self.text("raStar", "")):
+        if (
+            name.startswith("pos")
+            and re.fullmatch(r"[+-]?\d{1,3},\d{3}", text)
+            and "," not in self.text("ra", self.text("raStar", ""))
+        ):
             raise InputError(f"{name} is {quoted(text)}, where the comma could mark decimals or thousands")
         return text.replace(",", ".")
 
@@ -74,7 +78,9 @@ def _place(record: Record) -> Site | Offset | None:
         return Site.geodetic(longitude, latitude, record.number("pos3", -12_000, 100_000))
     if system == "ITRF" and center == 399:
         longitude, from_axis = math.radians(record.number("pos1", -180, 360)), record.number("pos2", 0, 6500)
-        return Site(from_axis * math.cos(longitude), from_axis * math.sin(longitude), record.number("pos3", -6500, 6500))
+        return Site(
+            from_axis * math.cos(longitude), from_axis * math.sin(longitude), record.number("pos3", -6500, 6500)
+        )
     raise InputError(f"a position with sys {quoted(system)} and ctr {center:g} is not supported")
 
 

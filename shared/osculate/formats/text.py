@@ -22,7 +22,9 @@ _NOT_TEXT = {
     b"SIMPLE  =": "a FITS file",
 }
 # What word processors, web pages and old editors leave in place of plain characters.
-_LOOKALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""})
+_LOOKALIKES = str.maketrans(
+    {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
+)
 
 
 class TooLargeError(InputError):

@@ -1,6 +1,6 @@
 """Collocation at eight Gauss-Legendre nodes for x'' = a, with one node in each vector lane.
 
-The end of a step has order 16 (Hairer, Lubich and Wanner, Geometric Numerical Integration, section II.1). Within the
+The end of a step has order 16 (Hairer, Lubich and Wanner, Geometric Numerical Integration). Within the
 step, position is the second integral of the polynomial through the nodes' accelerations.
 """
 

@@ -16,7 +16,7 @@ from osculate.sky.utc import MJD_ZERO_JD, ends_with_leap_second, tt_minus_utc_s
 SCALES = ("utc", "tt", "tdb")
 
 _J2000_MJD = J2000_JD - MJD_ZERO_JD
-# Amplitude in seconds, radians per century and phase: USNO Circular 179, equation 2.6, good to 10 microseconds.
+# Amplitude in seconds, radians per century and phase: USNO Circular 179, good to 10 microseconds.
 _TDB_TERMS = (
     (0.001657, 628.3076, 6.2401),
     (0.000022, 575.3385, 4.2970),

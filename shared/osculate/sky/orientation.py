@@ -66,5 +66,7 @@ def earth_orientation(instants: Instants) -> Orientation:
     to_date = erfa.pn06(J2000_JD, instants.days_tt, *_nutation(instants.days_tt))[-1]
     ut1 = (instants.seconds_utc + ut1_minus_utc_s(instants)) / DAY_S
     sidereal = erfa.gst06(MJD_ZERO_JD + instants.day_utc, ut1, J2000_JD, instants.days_tt, to_date)
-    x, y = (np.interp(instants.mjd_utc, table.mjd, axis, left=0) * ARCSEC_RAD for axis in (table.x_arcsec, table.y_arcsec))
+    x, y = (
+        np.interp(instants.mjd_utc, table.mjd, axis, left=0) * ARCSEC_RAD for axis in (table.x_arcsec, table.y_arcsec)
+    )
     return Orientation(to_date, erfa.c2teqx(to_date, sidereal, erfa.pom00(x, y, erfa.sp00(J2000_JD, instants.days_tt))))

@@ -1,4 +1,4 @@
-"""Lambert's problem for less than half a turn, in universal variables (Bate, Mueller and White 1971, section 5.3)."""
+"""Lambert's problem for less than half a turn, in universal variables (Bate, Mueller and White 1971)."""
 
 import math
 

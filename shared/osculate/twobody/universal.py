@@ -1,4 +1,4 @@
-"""Propagation along any conic by universal variables (Danby 1988, section 6.9). Units are any consistent ones."""
+"""Propagation along any conic by universal variables (Danby 1988). Units are any consistent ones."""
 
 import math
 
@@ -100,7 +100,11 @@ def _propagate(gm: Floats, states: Floats, elapsed: Floats, out: Floats) -> None
 def propagate_conic(gm: ArrayLike, states: ArrayLike, elapsed: ArrayLike) -> Floats:
     """The states after `elapsed`. The arguments broadcast, with a state's six numbers along its last axis."""
     start = np.asarray(states, dtype=float)
-    gms, durations, _ = np.broadcast_arrays(np.asarray(gm, dtype=float), np.asarray(elapsed, dtype=float), start[..., 0])
+    gms, durations, _ = np.broadcast_arrays(
+        np.asarray(gm, dtype=float), np.asarray(elapsed, dtype=float), start[..., 0]
+    )
     out = np.empty((*durations.shape, 6))
-    _propagate(gms.flatten(), np.broadcast_to(start, out.shape).copy().reshape(-1, 6), durations.flatten(), out.reshape(-1, 6))
+    _propagate(
+        gms.flatten(), np.broadcast_to(start, out.shape).copy().reshape(-1, 6), durations.flatten(), out.reshape(-1, 6)
+    )
     return out

@@ -1,0 +1,44 @@
+"""Who is asking."""
+
+import hmac
+import ipaddress
+from urllib.parse import urlsplit
+
+from flask import request
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Forbidden, Unauthorized
+
+from osculate_jobs.settings import Settings
+
+# Also the name of a key given without one, so jobs made before keys were set stay within reach.
+_DEFAULT_OWNER = "default"
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def _is_local(address: str) -> bool:
+    try:
+        return is_loopback(urlsplit(address).hostname)
+    except ValueError:
+        return False
+
+
+def identify(settings: Settings) -> str:
+    """The owner of the jobs that this request may see."""
+    if not settings.api_keys:
+        # A web page elsewhere could otherwise reach a keyless service through its visitor's browser.
+        if not _is_local(f"//{request.host}") or not _is_local(request.headers.get("Origin", "//localhost")):
+            raise Forbidden("Without API keys this service answers only to localhost; set OSCULATE_API_KEYS.")
+        return _DEFAULT_OWNER
+    scheme, _, offered = request.headers.get("Authorization", "").partition(" ")
+    token = offered.strip().encode(errors="replace")
+    owners = [owner for secret, owner in settings.api_keys.items() if hmac.compare_digest(token, secret.encode())]
+    if scheme.lower() != "bearer" or not owners:
+        detail = "Send a valid API key as 'Authorization: Bearer KEY'."
+        raise Unauthorized(detail, www_authenticate=WWWAuthenticate("bearer"))
+    return owners[0]

@@ -1,0 +1,39 @@
+"""The OpenAPI description, and a page for it that loads nothing from other hosts."""
+
+from typing import Any
+
+from flask import Flask
+from flask_smorest import Api
+from marshmallow import fields
+from swagger_ui_bundle import swagger_ui_path
+
+from osculate import __version__
+from osculate_api.problems import MEDIA_TYPE, ProblemSchema
+from osculate_jobs.kinds.observers import ObserverField
+
+SWAGGER_FOLDER, SWAGGER_URL = str(swagger_ui_path), "/docs/assets"
+
+
+def _observer_shapes(converter: Any, field: fields.Field, **_: Any) -> dict[str, Any]:
+    if not isinstance(field, ObserverField):
+        return {}
+    return {"oneOf": [{"type": "string"}, *(converter.resolve_nested_schema(shape) for shape in field.shapes)]}
+
+
+def describe(app: Flask, with_keys: bool) -> Api:
+    app.config.update(
+        API_TITLE="Osculate",
+        API_VERSION=__version__,
+        OPENAPI_VERSION="3.0.3",
+        OPENAPI_URL_PREFIX="/",
+        OPENAPI_SWAGGER_UI_PATH="docs",
+        OPENAPI_SWAGGER_UI_URL=f"{SWAGGER_URL}/",
+        OPENAPI_SWAGGER_UI_CONFIG={"validatorUrl": None},
+    )
+    api = Api(app, spec_kwargs={"security": [{"key": []}]} if with_keys else {})
+    api.ma_plugin.converter.add_attribute_function(_observer_shapes)
+    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    problem = {"description": "A problem document (RFC 9457)", "content": {MEDIA_TYPE: {"schema": ProblemSchema}}}
+    for name in ("DEFAULT_ERROR", "UNPROCESSABLE_ENTITY", "UNPROCESSABLE_CONTENT"):
+        api.spec.components.response(name, problem, lazy=True)
+    return api

@@ -1,0 +1,94 @@
+"""Errors as RFC 9457 problem documents."""
+
+import difflib
+import itertools
+import json
+from collections.abc import Iterator
+from http import HTTPStatus
+from typing import Any
+
+import structlog
+from flask import Flask, Response
+from marshmallow import Schema, ValidationError, fields
+from redis import RedisError
+from werkzeug.exceptions import HTTPException
+
+from osculate_jobs.record import NewerFormatError
+from osculate_jobs.store import StoreError
+
+MEDIA_TYPE = "application/problem+json"
+_MOST_ERRORS = 20
+_RETRY_AFTER = {"Retry-After": "5"}
+
+log = structlog.get_logger()
+
+
+class FieldErrorSchema(Schema):
+    field = fields.String(allow_none=True, metadata={"description": "A path such as orbits.0.state"})
+    message = fields.String()
+
+
+class ProblemSchema(Schema):
+    type = fields.String()
+    title = fields.String()
+    status = fields.Integer()
+    detail = fields.String()
+    errors = fields.List(fields.Nested(FieldErrorSchema))
+
+
+def problem(status: int, detail: str, headers: dict[str, str] | None = None, **more: Any) -> Response:
+    document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail, **more}
+    return Response(json.dumps(document) + "\n", status, headers, content_type=MEDIA_TYPE)
+
+
+def _flattened(messages: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, Any]]:
+    if isinstance(messages, dict):
+        for key, inner in messages.items():
+            yield from _flattened(inner, path if key == "_schema" else (*path, str(key)[:80]))
+    elif isinstance(messages, list):
+        for message in messages:
+            yield from _flattened(message, path)
+    else:
+        yield {"field": ".".join(path) or None, "message": messages}
+
+
+def _invalid(messages: Any) -> Response:
+    errors = list(itertools.islice(_flattened(messages), _MOST_ERRORS))
+    detail = " ".join(
+        f"{each['field']}: {each['message']}" if each["field"] else each["message"] for each in errors[:3]
+    )
+    return problem(422, detail, errors=errors)
+
+
+def with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
+    """Point from each unknown top-level field to the one that was probably meant."""
+    messages = error.normalized_messages()
+    for name in list(messages)[:_MOST_ERRORS]:
+        close = difflib.get_close_matches(name[:80].lower(), schema.fields, 1)
+        if close and messages[name] == [schema.error_messages["unknown"]]:
+            messages[name] = [f"Unknown field; did you mean {close[0]}?"]
+    return ValidationError(messages)
+
+
+def register_problems(app: Flask) -> None:
+    @app.errorhandler(ValidationError)
+    def invalid(error: ValidationError) -> Response:
+        return _invalid(error.normalized_messages())
+
+    @app.errorhandler(HTTPException)
+    def refused(error: HTTPException) -> Response:
+        if query_messages := getattr(error, "data", {}).get("messages"):
+            return _invalid(list(query_messages.values()))
+        headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+        return problem(error.code or 500, error.description or "", headers)
+
+    @app.errorhandler(RedisError)
+    @app.errorhandler(StoreError)
+    def unavailable(error: Exception) -> Response:
+        log.warning("request not served", error=repr(error))
+        what = "The result store" if isinstance(error, StoreError) else "The job database (Redis)"
+        return problem(503, f"{what} is not available; try again shortly.", _RETRY_AFTER)
+
+    @app.errorhandler(NewerFormatError)
+    def too_old(error: NewerFormatError) -> Response:
+        return problem(503, f"This server needs upgrading: {error}.", _RETRY_AFTER)

@@ -1,0 +1,46 @@
+"""The API under gunicorn, with threads for long polls."""
+
+import structlog
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from redis import RedisError
+
+from osculate_api.app import create_app
+from osculate_api.desk import THREADS
+from osculate_jobs.ledger import Ledger
+from osculate_jobs.settings import Settings
+
+log = structlog.get_logger()
+
+
+def warn_if_forgetful(settings: Settings) -> None:
+    ledger = Ledger(settings)
+    try:
+        if warning := ledger.durability_warning():
+            log.warning(warning)
+    except RedisError as error:
+        log.warning("Redis is out of reach, so its durability was not checked", error=str(error))
+    ledger.redis.close()
+
+
+class Server(BaseApplication):
+    def __init__(self, settings: Settings, address: str, processes: int) -> None:
+        self._settings = settings
+        self._options = {
+            "bind": address,
+            "workers": processes,
+            "worker_class": "gthread",
+            "threads": THREADS,
+            "timeout": 120,
+            "graceful_timeout": 5,
+            "loglevel": "warning",
+            "control_socket_disable": True,
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self._options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        return create_app(self._settings)

@@ -1,0 +1,3 @@
+from osculate_cli.main import app
+
+app(prog_name="osculate")

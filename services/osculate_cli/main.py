@@ -1,0 +1,108 @@
+"""The `osculate` command. Each subcommand imports only what it runs, so that the API never loads the compiler."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from osculate import __version__
+from osculate_cli.listening import checked_address
+from osculate_jobs.logs import configure_logging
+from osculate_jobs.settings import Settings, SettingsError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+Host = Annotated[str, typer.Option(help="Address to listen on. Anything but loopback needs OSCULATE_API_KEYS.")]
+Port = Annotated[int, typer.Option(min=1, max=65535, help="Port to listen on.")]
+DataDir = Annotated[Path | None, typer.Option(help="Folder for jobs and results.", show_default=".osculate")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Processes that compute.", show_default="one for each core")]
+
+
+class Queues(StrEnum):
+    ALL = "all"
+    QUICK = "quick"
+    LONG = "long"
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"osculate {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Osculate: orbit determination and ephemerides as a service."""
+    # Cores are used by processes, and a thread pool would not survive their fork. This must precede numpy's import.
+    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    configure_logging()
+
+
+@contextmanager
+def _settings(data_dir: Path | None) -> Iterator[Settings]:
+    try:
+        settings = Settings.from_environment()
+        settings = replace(settings, data_dir=(data_dir or settings.data_dir).absolute())
+        settings.make_data_dir()
+        yield settings
+    except SettingsError as error:
+        typer.echo(f"osculate: {error}", err=True)
+        raise typer.Exit(2) from None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@app.command()
+def serve(host: Host = "127.0.0.1", port: Port = 8000, data_dir: DataDir = None, workers: Workers = None) -> None:
+    """Run the API, the workers and, unless OSCULATE_REDIS_URL is set, a Valkey server."""
+    from osculate_cli.serve import serve_all
+
+    with _settings(data_dir) as settings:
+        checked_address(settings, host, port)
+        serve_all(settings, host, port, workers or _cores())
+
+
+@app.command()
+def api(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    data_dir: DataDir = None,
+    processes: Annotated[int, typer.Option(min=1, help="Processes that answer requests.")] = 2,
+) -> None:
+    """Run the API alone, against OSCULATE_REDIS_URL."""
+    from osculate_api.server import Server, warn_if_forgetful
+
+    with _settings(data_dir) as settings:
+        warn_if_forgetful(settings)
+        Server(settings, checked_address(settings, host, port), processes).run()
+
+
+@app.command()
+def worker(
+    data_dir: DataDir = None,
+    workers: Workers = None,
+    queue: Annotated[Queues, typer.Option(help="Which jobs to take.")] = Queues.ALL,
+) -> None:
+    """Run workers alone, against OSCULATE_REDIS_URL."""
+    from osculate_jobs.broker import QUEUES
+    from osculate_worker.main import run_worker
+
+    with _settings(data_dir) as settings:
+        raise typer.Exit(run_worker(settings, workers or _cores(), QUEUES if queue == Queues.ALL else [queue.value]))
+
+
+@app.command("compile")
+def compile_kernels() -> None:
+    """Compile the numeric kernels now, instead of when the first worker starts."""
+    from osculate.warmup import warm_up
+
+    warm_up(typer.echo)

@@ -1,0 +1,52 @@
+"""Gathers a slice's steps into table parts and a checkpoint."""
+
+import pyarrow as pa
+
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.record import JobRecord
+from osculate_jobs.store import ResultStore
+from osculate_worker.runner import Step
+
+_ROWS_PER_PART = 50_000
+
+
+class SliceOutput:
+    """Every key holds the attempt's number, so a worker that has lost its lease cannot overwrite another's files."""
+
+    def __init__(self, store: ResultStore, record: JobRecord) -> None:
+        self._store, self._prefix = store, f"{record.id}/{record.attempt}"
+        self._pending: dict[str, list[pa.Table]] = {}
+        saved = record.checkpoint
+        self.checkpoint = Checkpoint.load(store, saved) if saved else Checkpoint(warnings=list(record.warnings))
+
+    def add(self, step: Step) -> None:
+        checkpoint = self.checkpoint
+        checkpoint.state, checkpoint.provenance = step.state, step.provenance
+        checkpoint.warn(step.warnings)
+        for name, value in step.summary.items():
+            if isinstance(value, list):
+                checkpoint.summary.setdefault(name, []).extend(value)
+            else:
+                checkpoint.summary[name] = value
+        for name, table in step.tables.items():
+            self._pending.setdefault(name, []).append(table)
+            if sum(map(len, self._pending[name])) >= _ROWS_PER_PART:
+                self._write_part(name)
+
+    def _write_part(self, name: str) -> None:
+        table = pa.concat_tables(self._pending.pop(name))
+        entry = self.checkpoint.tables.setdefault(name, {"rows": 0, "columns": table.column_names, "parts": []})
+        # An empty table still gets one part, which holds its columns' types.
+        if len(table) or not entry["parts"]:
+            key = f"{self._prefix}.{name}.{len(entry['parts'])}.parquet"
+            self._store.put_table(key, table)
+            entry["parts"].append(key)
+            entry["rows"] += len(table)
+
+    def save(self) -> str:
+        """The checkpoint's key. It counts for nothing until the record points to it."""
+        for name in list(self._pending):
+            self._write_part(name)
+        key = f"{self._prefix}.checkpoint.json"
+        self.checkpoint.save(self._store, key)
+        return key

@@ -1,0 +1,67 @@
+"""Fields that several schemas share."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from marshmallow import ValidationError, fields
+from marshmallow.validate import Range
+
+from osculate.errors import InputError
+from osculate.sky.instants import require_covered
+
+POSITIVE = Range(min=0, min_inclusive=False)
+
+
+@contextmanager
+def blaming(field: str = "_schema") -> Iterator[None]:
+    """Turn the core's complaint into one that names the field."""
+    try:
+        yield
+    except InputError as error:
+        raise ValidationError(str(error), field) from None
+
+
+def doc(description: str) -> dict[str, str]:
+    return {"description": description}
+
+
+def covered(jd: float | list[float]) -> None:
+    with blaming():
+        require_covered(jd)
+
+
+def printable(text: str) -> None:
+    if not text.isprintable():
+        raise ValidationError("Must not hold control characters.")
+
+
+def require_one_of(data: Mapping[str, Any], *names: str) -> str:
+    given = [name for name in names if name in data]
+    if len(given) != 1:
+        found = f", not {' and '.join(given)}" if given else ""
+        raise ValidationError(f"Give exactly one of {', '.join(names[:-1])} or {names[-1]}{found}.")
+    return given[0]
+
+
+class BoundedList(fields.List):
+    """A list whose length is checked before its items are."""
+
+    def __init__(self, inner: fields.Field, most: int, least: int = 1, **options: Any) -> None:
+        options["metadata"] = {"minItems": least, "maxItems": most, **options.get("metadata", {})}
+        super().__init__(inner, **options)
+        self.least, self.most = least, most
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
+        if not isinstance(value, list):
+            raise self.make_error("invalid")
+        if self.least == self.most != len(value):
+            raise ValidationError(f"Must have {self.most} items, not {len(value)}.")
+        if not self.least <= len(value) <= self.most:
+            bound = f"at least {self.least}" if len(value) < self.least else f"at most the limit of {self.most:,}"
+            raise ValidationError(f"Has {len(value):,} items, but must have {bound}.")
+        plain_numbers = type(self.inner) is fields.Float and not self.inner.validators
+        if plain_numbers and all(type(item) is float and math.isfinite(item) for item in value):
+            return value
+        return super()._deserialize(value, attr, data, **kwargs)

@@ -1,0 +1,67 @@
+"""The shared shape of an observer."""
+
+from typing import Any
+
+import numpy as np
+from marshmallow import Schema, ValidationError, fields, validates_schema
+from marshmallow.validate import Range
+
+from osculate.errors import InputError
+from osculate.sky.sites import FARTHEST_KM, NoFixedPlaceError, Observer, Site, Spacecraft, station_site
+from osculate_jobs.kinds.fields import BoundedList, doc
+
+_MOST_POSITIONS = 100_000
+_FASTEST_KM_S = 1000.0
+
+
+class SiteSchema(Schema):
+    """A place on the Earth."""
+
+    longitude_deg = fields.Float(required=True, validate=Range(-360, 360), metadata=doc("East is positive"))
+    latitude_deg = fields.Float(required=True, validate=Range(-90, 90), metadata=doc("Geodetic"))
+    altitude_m = fields.Float(load_default=0.0, validate=Range(-12_000, 100_000), metadata=doc("Above WGS 84"))
+
+
+def _vectors(most: float, description: str) -> BoundedList:
+    component = fields.Float(validate=Range(-most, most))
+    return BoundedList(BoundedList(component, 3, 3), _MOST_POSITIONS, required=True, metadata=doc(description))
+
+
+class SpacecraftSchema(Schema):
+    """A geocentric ICRF state for each time."""
+
+    positions_km = _vectors(FARTHEST_KM, "x, y and z at each time")
+    velocities_km_s = _vectors(_FASTEST_KM_S, "They enter only the apparent place and the rates")
+
+    @validates_schema
+    def _check(self, data: dict[str, Any], **_: Any) -> None:
+        if len(data["positions_km"]) != len(data["velocities_km_s"]):
+            raise ValidationError("Must be as long as positions_km.", "velocities_km_s")
+
+
+class ObserverField(fields.Field):
+    """An MPC code, a site or a spacecraft."""
+
+    shapes = (SiteSchema, SpacecraftSchema)
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str | dict[str, Any]:
+        if isinstance(value, dict):
+            return (SpacecraftSchema() if "positions_km" in value else SiteSchema()).load(value)
+        if not isinstance(value, str):
+            raise ValidationError('Must be an MPC code as text, such as "568", or an object that gives a place.')
+        try:
+            station_site(value)
+        except NoFixedPlaceError as error:
+            advice = "give longitude_deg and latitude_deg, or positions_km and velocities_km_s"
+            raise ValidationError(f"{error}; {advice}") from None
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+        return value.strip().upper()
+
+
+def to_observer(observer: str | dict[str, Any]) -> Observer:
+    if isinstance(observer, str):
+        return station_site(observer)
+    if "positions_km" in observer:
+        return Spacecraft(np.array(observer["positions_km"]), np.array(observer["velocities_km_s"]))
+    return Site.geodetic(**observer)

@@ -1,0 +1,150 @@
+"""Job records in Redis. Every change goes through one atomic script, ledger.lua, which also lists the keys."""
+
+import json
+import time
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from osculate_jobs.record import FORMAT_VERSION, JobRecord
+from osculate_jobs.settings import Settings
+
+_PREFIX = "osculate:"
+_SCRIPT = files("osculate_jobs").joinpath("ledger.lua").read_text()
+_PAGE = 200
+_MOST_CRASHES = 3
+_CRASHED = {
+    "code": "worker_lost",
+    "message": f"the job stopped {_MOST_CRASHES} times without making progress: its worker was killed, ran out of "
+    "memory, or could not use the result store; see the workers' log",
+}
+_IDLE_PATIENCE_S, _BUSY_PATIENCE_S = 3, 600
+# Long enough for any upload, or any worker that has lost its lease, to have stopped writing.
+_LITTER_DELAY_S = 600
+
+
+class Retried(NamedTuple):
+    """What an Idempotency-Key stands for."""
+
+    job_id: str
+    fingerprint: str
+
+
+class Lease(NamedTuple):
+    job_id: str
+    attempt: int
+
+
+class Ledger:
+    """Methods that take a `Lease` return False, and change nothing, if it is no longer held."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        # One retry replaces a connection that the server closed; more would delay the answer when it is down.
+        self.redis: Any = redis.Redis.from_url(
+            settings.require_redis_url(),
+            decode_responses=True,
+            socket_timeout=10,
+            socket_connect_timeout=2,
+            retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
+        )
+        self._script = self.redis.register_script(_SCRIPT)
+
+    def _run(self, operation: str, *arguments: str | float) -> Any:
+        return self._script(args=[operation, *arguments])
+
+    def reserve(self, job_id: str) -> None:
+        """Note that files are about to be written, so that they are removed if no record follows."""
+        self._run("litter", job_id, _LITTER_DELAY_S)
+
+    def submit(
+        self, job_id: str, kind: str, owner: str, queue: str, warnings: list[str], retry_key: str, fingerprint: str
+    ) -> Retried:
+        """Create the record, unless `retry_key` already stands for another."""
+        details = (kind, owner, queue, self.settings.retention_seconds, json.dumps(warnings), retry_key, fingerprint)
+        return Retried(*self._run("submit", job_id, FORMAT_VERSION, *details))
+
+    def retried(self, retry_key: str) -> Retried | None:
+        found = self.redis.hmget(f"{_PREFIX}retry:{retry_key}", "id", "fingerprint")
+        return Retried(*found) if found[0] else None
+
+    def get(self, job_id: str) -> JobRecord | None:
+        stored = self.redis.hgetall(f"{_PREFIX}job:{job_id}")
+        return JobRecord.from_hash(stored) if stored else None
+
+    def wait(self, job_id: str, seconds: float) -> JobRecord | None:
+        """The record, as soon as the job has ended or the time is up."""
+        deadline = time.monotonic() + seconds
+        with self.redis.pubsub() as channel:
+            channel.subscribe(f"{_PREFIX}ended:{job_id}")
+            # The server's confirmation is a message too, so the record is read again once the subscription stands.
+            while (record := self.get(job_id)) and not record.finished and time.monotonic() < deadline:
+                channel.get_message(timeout=max(0.0, min(1.0, deadline - time.monotonic())))
+        return record
+
+    def owned(self, owner: str, before_serial: int | None = None) -> Iterator[JobRecord]:
+        """Newest first."""
+        upper = "+inf" if before_serial is None else f"({before_serial}"
+        while page := self.redis.zrevrangebyscore(f"{_PREFIX}owned:{owner}", upper, 0, 0, _PAGE, withscores=True):
+            batch = self.redis.pipeline(transaction=False)
+            for job_id, _ in page:
+                batch.hgetall(f"{_PREFIX}job:{job_id}")
+            yield from map(JobRecord.from_hash, filter(None, batch.execute()))
+            upper = f"({page[-1][1]}"
+
+    def cancel(self, job_id: str) -> None:
+        self._run("cancel", job_id)
+
+    def forget(self, job_id: str) -> None:
+        self._run("forget", job_id, _LITTER_DELAY_S)
+
+    def claim(self, job_id: str) -> JobRecord | None:
+        """Take the lease of a waiting job. None for a message that is stale or came twice."""
+        flat = self._run("claim", job_id, self.settings.lease_seconds)
+        return JobRecord.from_hash(dict(zip(flat[::2], flat[1::2], strict=True))) if flat else None
+
+    def renew(self, lease: Lease, progress: float) -> bool:
+        return bool(self._run("renew", *lease, self.settings.lease_seconds, progress))
+
+    def pause(self, lease: Lease, checkpoint: str, warnings: list[str], progress: float, queue: str) -> bool:
+        return bool(self._run("pause", *lease, checkpoint, json.dumps(warnings), progress, queue))
+
+    def succeed(self, lease: Lease, checkpoint: str, warnings: list[str]) -> bool:
+        return bool(self._run("succeed", *lease, checkpoint, json.dumps(warnings)))
+
+    def fail(self, lease: Lease, code: str, message: str) -> bool:
+        return bool(self._run("fail", *lease, json.dumps({"code": code, "message": message})))
+
+    def reap(self) -> bool:
+        """Take back lapsed leases and forget expired jobs. True if there are files to remove."""
+        return bool(self._run("reap", _MOST_CRASHES, json.dumps(_CRASHED)))
+
+    def unsent(self, queue: str, broker_list: str) -> list[str]:
+        """Waiting jobs whose message seems lost. The caller is to send one for each."""
+        return self._run("unsent", queue, broker_list, _IDLE_PATIENCE_S, _BUSY_PATIENCE_S)
+
+    def litter(self) -> list[str]:
+        return self._run("due_litter")
+
+    def swept(self, job_id: str) -> None:
+        self.redis.zrem(f"{_PREFIX}litter", job_id)
+
+    def announce(self, queue: str, worker: str, lifetime_s: float) -> None:
+        self._run("announce", queue, worker, lifetime_s)
+
+    def workers(self, queue: str) -> int:
+        return self._run("workers", queue)
+
+    def durability_warning(self) -> str | None:
+        wanted = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+        try:
+            wrong = [
+                f"{name} {value}" for name, value in wanted.items() if self.redis.config_get(name) != {name: value}
+            ]
+        except redis.ResponseError:
+            return "Redis does not show its settings, so it is not known whether it could lose accepted jobs"
+        return f"Redis could lose accepted jobs; set {', '.join(wrong)}" if wrong else None

@@ -1,0 +1,75 @@
+"""The job record: the one true account of a job."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+# Of the record and of everything in the result store. Raise it only together with a migration.
+FORMAT_VERSION = 1
+
+
+class NewerFormatError(Exception):
+    """A later release wrote this; reading it could go wrong without notice."""
+
+
+def require_known_format(version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(f"the job was stored in format {version}, but this release reads {FORMAT_VERSION}")
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class JobRecord:
+    """Times are Unix seconds on the Redis server's clock. A job stays `running` between its slices."""
+
+    id: str
+    kind: str
+    owner: str
+    serial: int
+    status: Status
+    queue: str
+    progress: float
+    attempt: int
+    checkpoint: str | None  # the key of the last committed checkpoint in the result store
+    warnings: list[str]
+    error: dict[str, str] | None
+    created_at: float
+    started_at: float | None
+    finished_at: float | None
+    expires_at: float | None
+
+    @classmethod
+    def from_hash(cls, stored: Mapping[str, str]) -> "JobRecord":
+        require_known_format(int(stored["format"]))
+        started, finished, expires = (
+            float(stored[name]) if name in stored else None for name in ("started_at", "finished_at", "expires_at")
+        )
+        return cls(
+            id=stored["id"],
+            kind=stored["kind"],
+            owner=stored["owner"],
+            serial=int(stored["serial"]),
+            status=Status(stored["status"]),
+            queue=stored["queue"],
+            progress=float(stored["progress"]),
+            attempt=int(stored["attempt"]),
+            checkpoint=stored.get("checkpoint"),
+            warnings=json.loads(stored["warnings"]),
+            error=json.loads(stored["error"]) if "error" in stored else None,
+            created_at=float(stored["created_at"]),
+            started_at=started,
+            finished_at=finished,
+            expires_at=expires,
+        )
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in (Status.QUEUED, Status.RUNNING)
