@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from osculate.arrays import Floats, Ints
-from osculate.determination.weights import clock_sigma_s, crowding, sky_covariance
+from osculate.determination.weights import clock_sigma_s, crowding, sky_covariance, table_sigma_arcsec
 from osculate.formats.astrometry import Observation, Offset
 from osculate.sky.bodies import EARTH, SUN
 from osculate.sky.frames import direction, east_and_north
@@ -29,6 +29,7 @@ class Arc:
     observer: Floats
     sun: Floats
     sky_covariance: Floats
+    table_sigma_arcsec: Floats
     clock_sigma_s: Floats
 
     def __len__(self) -> int:
@@ -74,5 +75,6 @@ def build_arc(observations: Sequence[Observation]) -> Arc:
         observer=_observer_states([row.place for row in rows], instants),
         sun=body_states(SUN, instants.days_tdb),
         sky_covariance=np.array([sky_covariance(row) for row in rows]),
+        table_sigma_arcsec=np.array([table_sigma_arcsec(row) for row in rows]),
         clock_sigma_s=np.array([clock_sigma_s(row) for row in rows]),
     )

@@ -10,6 +10,7 @@ import pyarrow as pa
 from osculate.arrays import Bools, Floats, Tick, no_tick
 from osculate.constants import J2000_JD
 from osculate.determination.arc import Arc, build_arc
+from osculate.determination.calibration import calibrated
 from osculate.determination.estimate import Estimate
 from osculate.determination.least_squares import Solution
 from osculate.determination.model import Model, Trial
@@ -56,13 +57,22 @@ def _as_trial(orbit: Orbit | None) -> Trial | None:
     return Trial(epoch, orbit.state + body_states(SUN, epoch))
 
 
-def _solve(model: Model, arc: Arc, options: FitOptions, comet: bool) -> tuple[Solution, Bools, bool] | None:
-    found = search(model, arc, _as_trial(options.starting_orbit))
+def _solve(
+    model: Model, placed: Arc, usable: Bools, options: FitOptions, comet: bool
+) -> tuple[Solution, Comparison, bool] | None:
+    """The solution, its residuals for every placed observation, and whether it has a rival."""
+    found = search(model, placed[usable], _as_trial(options.starting_orbit))
     if found is None or found.fitted.sum() < 3:
         return None
-    trial = choose_terms(model, arc[found.fitted], found.trial, options.nongrav, comet)
-    outcome = reject_outliers(model, arc, trial, found.fitted)
-    return outcome and (*outcome, found.has_rival)
+    used = usable.copy()
+    used[usable] = found.fitted
+    placed = calibrated(model, placed, found.trial, used)
+    trial = choose_terms(model, placed[used], found.trial, options.nongrav, comet)
+    outcome = reject_outliers(model, placed[usable], trial, found.fitted)
+    if outcome is None:
+        return None
+    solution, used[usable] = outcome
+    return solution, Comparison(placed, model.residuals(solution.trial, placed), used), found.has_rival
 
 
 def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, warnings: list[str]) -> Estimate | None:
@@ -92,15 +102,13 @@ def fit_orbit(
         return failed(f"an orbit needs usable observations at three different times, and these have {times}")
     placed = build_arc(rows)
     usable = np.array([not rows[index].unusable for index in placed.source])
-    solved = _solve(model, placed[usable], options, comet)
+    solved = _solve(model, placed, usable, options, comet)
     if solved is None:
         return failed("no orbit about the Sun passes through these observations")
 
-    solution, kept, has_rival = solved
-    used = usable.copy()
-    used[usable] = kept
-    comparison = Comparison(placed, model.residuals(solution.trial, placed), used)
-    verdict, reason = judge(solution, kept, has_rival)
+    solution, comparison, has_rival = solved
+    used, kept = comparison.used, comparison.used[usable]
+    verdict, reason = judge(solution, placed.days_tdb[usable], kept, has_rival)
     estimate = _estimate(model, solution, placed[used], options, warnings)
     if verdict == Verdict.FAILED or estimate is None:
         return failed(reason if estimate else "the orbit cannot be carried to the middle of its arc", comparison)

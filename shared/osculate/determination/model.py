@@ -93,18 +93,25 @@ class Model:
     tick: Tick = no_tick
     floor_arcsec: float = 0.0
 
-    def path(self, trial: Trial, days_tdb: Floats, observer_reach_au: float | None = None) -> Paths:
-        budget = _BASE_STEPS + int(_STEPS_PER_DAY * np.abs(days_tdb - trial.epoch_tdb).max())
+    def paths(
+        self, like: Trial, states: Floats, days_tdb: Floats, observer_reach_au: float | None, parameters: int = 0
+    ) -> Paths:
+        """Of several states that share a trial's epoch and forces."""
+        budget = _BASE_STEPS + int(_STEPS_PER_DAY * np.abs(days_tdb - like.epoch_tdb).max())
         return propagate(
-            np.array([trial.epoch_tdb]),
-            trial.state[None],
+            np.full(len(states), like.epoch_tdb),
+            states,
             days_tdb,
-            nongravs=[trial.nongrav],
-            parameters=9 if trial.terms else 6,
+            nongravs=[like.nongrav] * len(states),
+            parameters=parameters,
             observer_reach_au=observer_reach_au,
             dynamics=replace(self.dynamics, most_steps=budget),
             tick=self.tick,
         )
+
+    def path(self, trial: Trial, days_tdb: Floats, observer_reach_au: float | None = None) -> Paths:
+        """With partial derivatives."""
+        return self.paths(trial, trial.state[None], days_tdb, observer_reach_au, 9 if trial.terms else 6)
 
     def residuals(self, trial: Trial, arc: Arc) -> Residuals:
         observer = arc.observer[:, :3]

@@ -51,19 +51,19 @@ def _seeds(model: Model, arc: Arc, given: Trial | None) -> list[Solution]:
     return seeds
 
 
+def _best_of(widened: list[tuple[Solution, Bools]]) -> Found:
+    best, fitted = min(widened, key=lambda pair: (-pair[1].sum(), pair[0].cost))
+    equals = [other for other, rows in widened if rows.sum() == fitted.sum() and other.cost < best.cost + _RIVAL_COST]
+    return Found(best.trial, fitted, any(_differs(other, best) for other in equals))
+
+
 def _attempts(model: Model, arc: Arc, given: Trial | None) -> Iterator[Found]:
     for window in seed_windows(arc):
-        seeds = _seeds(model, arc[window], given)
-        for seed in seeds[:_SEEDS_WIDENED]:
-            solution, fitted = widen(model, arc, window, seed)
-            rivals = [other for other in seeds if other is not seed and other.cost < seed.cost + _RIVAL_COST]
-            widened = (widen(model, arc, window, rival) for rival in rivals[:_SEEDS_WIDENED])
-            equals = [(solution, fitted), *(pair for pair in widened if pair[1].sum() >= fitted.sum())]
-            solution, fitted = min(equals, key=lambda pair: (-pair[1].sum(), pair[0].cost))
-            close = (
-                other for other, rows in equals if other.cost < solution.cost + _RIVAL_COST and (rows == fitted).all()
-            )
-            yield Found(solution.trial, fitted, any(_differs(other, solution) for other in close))
+        seeds = _seeds(model, arc[window], given)[:_SEEDS_WIDENED]
+        # Seeds that the window cannot tell apart are all widened, to see whether the whole arc can.
+        tied = sum(seed.cost < seeds[0].cost + _RIVAL_COST for seed in seeds)
+        for group in filter(None, (seeds[:tied], *([seed] for seed in seeds[tied:]))):
+            yield _best_of([widen(model, arc, window, seed) for seed in group])
 
 
 def search(model: Model, arc: Arc, given: Trial | None = None) -> Found | None:
@@ -74,8 +74,8 @@ def search(model: Model, arc: Arc, given: Trial | None = None) -> Found | None:
         chi_squared = model.residuals(found.trial, arc).chi_squared()
         loss = np.log1p(np.minimum(chi_squared, 1e4) / EXPLAINED_CHI_SQUARED).sum()
         if loss < least_loss:
-            gross = chi_squared > _BLUNDER_CHI_SQUARED * max(1.0, np.median(chi_squared))
-            best, least_loss = replace(found, fitted=np.isfinite(chi_squared) & ~gross), loss
+            plausible = chi_squared < _BLUNDER_CHI_SQUARED * max(1.0, np.median(chi_squared[found.fitted]))
+            best, least_loss = replace(found, fitted=plausible), loss
         if np.mean(chi_squared < EXPLAINED_CHI_SQUARED) >= _GOOD_ENOUGH_SHARE:
             break
     return best

@@ -4,12 +4,13 @@ from enum import StrEnum
 
 import numpy as np
 
-from osculate.arrays import Bools, norm
+from osculate.arrays import Bools, Floats, norm
+from osculate.determination.windows import NEW_NIGHT_DAYS
 from osculate.determination.least_squares import Solution
 from osculate.determination.prior import escape_speed
 
 _DETERMINED_SPREAD, _WEAK_SPREAD = 0.01, 0.15
-_FEWEST_FOR_CHECKING = 5
+_FEWEST_FOR_CHECKING, _NIGHTS_FOR_CHECKING, _LINKING_DAYS = 5, 4, 200.0
 _WEAK_SHARE, _FAILED_SHARE = 0.75, 0.5
 _WEAK_SCATTER, _FAILED_SCATTER = 4.0, 20.0
 
@@ -31,7 +32,11 @@ def _percent(share: float) -> str:
     return np.format_float_positional(100 * share, precision=2, fractional=False, trim="-") + "%"
 
 
-def judge(solution: Solution, used: Bools, has_rival: bool) -> tuple[Verdict, str]:
+def _nights(days: Floats) -> int:
+    return 1 + int(np.count_nonzero(np.diff(days) > NEW_NIGHT_DAYS))
+
+
+def judge(solution: Solution, days_tdb: Floats, used: Bools, has_rival: bool) -> tuple[Verdict, str]:
     trial, misfit = solution.trial, scatter(solution)
     position, velocity = (max(1.0, misfit) * np.linalg.norm(solution.root[rows]) for rows in (slice(3), slice(3, 6)))
     spreads = (
@@ -41,15 +46,20 @@ def judge(solution: Solution, used: Bools, has_rival: bool) -> tuple[Verdict, st
     spread = f"the distance is uncertain by {_percent(spreads[0])} and the velocity by {_percent(spreads[1])}"
     share = f"the best orbit found fits only {used.sum()} of {len(used)} observations, which may be of several bodies"
     poor = f"the residuals are {misfit:.1f} times the observations' expected errors"
+    # A few nights far apart can be joined with the wrong number of revolutions, and little would show it.
+    nights, linked = _nights(days_tdb[used]), np.ptp(days_tdb[used]) > _LINKING_DAYS
+    contradicted = nights <= _NIGHTS_FOR_CHECKING and nights < _nights(days_tdb) and np.ptp(days_tdb) > _LINKING_DAYS
     findings = (
         (used.mean() <= _FAILED_SHARE, Verdict.FAILED, share),
         (misfit > _FAILED_SCATTER, Verdict.FAILED, poor),
         (not max(spreads) < _WEAK_SPREAD, Verdict.UNDETERMINED, f"the arc is too short: {spread}"),
         (has_rival, Verdict.UNDETERMINED, "a clearly different orbit fits the observations as well"),
+        (contradicted, Verdict.UNDETERMINED, "of a few nights far apart, the orbit misses at least one altogether"),
         (not solution.converged, Verdict.WEAK, "the least-squares fit did not settle"),
         (max(spreads) > _DETERMINED_SPREAD, Verdict.WEAK, spread),
         (used.mean() < _WEAK_SHARE, Verdict.WEAK, share),
         (misfit > _WEAK_SCATTER, Verdict.WEAK, poor),
+        (linked and nights < _NIGHTS_FOR_CHECKING, Verdict.WEAK, "too few nights check the link between distant dates"),
         (used.sum() < _FEWEST_FOR_CHECKING, Verdict.WEAK, "too few observations remain to check the orbit against"),
     )
     return next(((verdict, reason) for holds, verdict, reason in findings if holds), (Verdict.DETERMINED, spread))

@@ -39,7 +39,7 @@ _INDEPENDENT_PER_NIGHT = 4
 _NIGHT_GAP_DAYS = 1 / 3
 
 
-def _table_sigma_arcsec(observation: Observation) -> float:
+def table_sigma_arcsec(observation: Observation) -> float:
     day = observation.time_utc.day
     if observation.technique == "occultation":
         return _OCCULTATION_ARCSEC
@@ -61,7 +61,7 @@ def sky_covariance(observation: Observation) -> tuple[tuple[float, float], tuple
     """Of RA times cos Dec and of Dec, in arcsec^2."""
     rounding = observation.resolution_arcsec / math.sqrt(12)
     ra, dec = (
-        max(stated or _table_sigma_arcsec(observation), _floor_arcsec(observation), rounding)
+        max(stated or table_sigma_arcsec(observation), _floor_arcsec(observation), rounding)
         for stated in (observation.rms_ra_arcsec, observation.rms_dec_arcsec)
     )
     mixed = ra * dec * max(-_MOST_CORRELATION, min(observation.rms_correlation, _MOST_CORRELATION))
