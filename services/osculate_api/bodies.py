@@ -6,6 +6,7 @@ from typing import Any
 
 from flask import request
 from marshmallow import ValidationError
+from werkzeug.datastructures import FileStorage
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 
 from osculate.errors import InputError, quoted
@@ -44,7 +45,8 @@ def _decoded(data: bytes, most_bytes: int) -> str:
 
 def _parts(most_bytes: int) -> dict[str, str]:
     parts: dict[str, str] = {}
-    for name, part in (*request.form.items(multi=True), *request.files.items(multi=True)):
+    given: list[tuple[str, str | FileStorage]] = [*request.form.items(multi=True), *request.files.items(multi=True)]
+    for name, part in given:
         with blaming(name):
             if name in parts:
                 raise InputError("given twice; join the files into one")

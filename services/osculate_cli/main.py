@@ -29,6 +29,11 @@ class Queues(StrEnum):
     LONG = "long"
 
 
+class Part(StrEnum):
+    API = "api"
+    WORKER = "worker"
+
+
 def _show_version(asked: bool) -> None:
     if asked:
         typer.echo(f"osculate {__version__}")
@@ -46,15 +51,21 @@ def _start(
 
 
 @contextmanager
-def _settings(data_dir: Path | None) -> Iterator[Settings]:
+def _refusing_bad_settings() -> Iterator[None]:
     try:
+        yield
+    except SettingsError as error:
+        typer.echo(f"osculate: {error}", err=True)
+        raise typer.Exit(2) from None
+
+
+@contextmanager
+def _settings(data_dir: Path | None) -> Iterator[Settings]:
+    with _refusing_bad_settings():
         settings = Settings.from_environment()
         settings = replace(settings, data_dir=(data_dir or settings.data_dir).absolute())
         settings.make_data_dir()
         yield settings
-    except SettingsError as error:
-        typer.echo(f"osculate: {error}", err=True)
-        raise typer.Exit(2) from None
 
 
 def _cores() -> int:
@@ -98,6 +109,17 @@ def worker(
 
     with _settings(data_dir) as settings:
         raise typer.Exit(run_worker(settings, workers or _cores(), QUEUES if queue == Queues.ALL else [queue.value]))
+
+
+@app.command()
+def health(part: Part, port: Port = 8000) -> None:
+    """Exit with 0 if the API on this machine is ready, or if a worker on it is taking jobs."""
+    from osculate_cli.health import api_is_ready, worker_is_serving
+
+    with _refusing_bad_settings():
+        well = api_is_ready("127.0.0.1", port) if part == Part.API else worker_is_serving(Settings.from_environment())
+    typer.echo(f"{part}: {'ready' if well else 'not ready'}")
+    raise typer.Exit(0 if well else 1)
 
 
 @app.command("compile")

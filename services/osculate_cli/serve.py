@@ -1,17 +1,17 @@
 """`osculate serve`: every part of the service on one machine."""
 
-import http.client
 import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 
 from redis import RedisError
 
+from osculate_cli.health import api_is_ready
 from osculate_cli.listening import address_of
 from osculate_cli.supervisor import Child, stop_together
 from osculate_cli.valkey import embedded_valkey
@@ -34,15 +34,6 @@ def _parts(settings: Settings, host: str, port: int, workers: int) -> list[Child
         Child(name, [sys.executable, "-P", "-m", "osculate_cli", *words], environment)
         for name, words in commands.items()
     ]
-
-
-def _api_is_ready(host: str, port: int) -> bool:
-    try:
-        with closing(http.client.HTTPConnection(host, port, timeout=2)) as connection:
-            connection.request("GET", "/readyz")
-            return connection.getresponse().status == 200
-    except (OSError, http.client.HTTPException):
-        return False
 
 
 def _redis_check(settings: Settings, embedded: bool) -> Callable[[], bool]:
@@ -92,7 +83,7 @@ def serve_all(settings: Settings, host: str, port: int, workers: int) -> None:
         for part in parts:
             part.start()
         local = _ANY_ADDRESS.get(host, host)
-        if _await(lambda: _api_is_ready(local, port), servers + parts, stopping):
+        if _await(lambda: api_is_ready(local, port), servers + parts, stopping):
             print(f"Osculate is ready at http://{address_of(local, port)} (try /docs; Ctrl-C stops it)", flush=True)
         while not stopping.wait(_POLL_S):
             for child in servers + parts:

@@ -151,7 +151,7 @@ function operations.announce(queue, worker, lifetime)
 end
 
 function operations.workers(queue)
-  return redis.call('ZCOUNT', PREFIX .. 'workers:' .. queue, after(0), '+inf')
+  return redis.call('ZRANGEBYSCORE', PREFIX .. 'workers:' .. queue, after(0), '+inf')
 end
 
 return operations[ARGV[1]](unpack(ARGV, 2))

@@ -136,7 +136,7 @@ class Ledger:
     def announce(self, queue: str, worker: str, lifetime_s: float) -> None:
         self._run("announce", queue, worker, lifetime_s)
 
-    def workers(self, queue: str) -> int:
+    def workers(self, queue: str) -> list[str]:
         return self._run("workers", queue)
 
     def durability_warning(self) -> str | None:

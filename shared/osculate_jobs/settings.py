@@ -4,7 +4,7 @@ import math
 import os
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,9 @@ def _parse_number(name: str, text: str, kind: Any) -> float:
     raise SettingsError(f"{name} must be a positive {'whole ' * (kind is int)}number, not {text!r}")
 
 
+_PARSERS: dict[str, Callable[[str], Any]] = {"api_keys": _parse_keys, "data_dir": Path}
+
+
 @dataclass(frozen=True)
 class Settings:
     # Holds the result store, and the embedded Valkey's files.
@@ -67,7 +70,7 @@ class Settings:
                 if setting.type in (int, float):
                     values[setting.name] = _parse_number(name, text, setting.type)
                 else:
-                    values[setting.name] = {"api_keys": _parse_keys, "data_dir": Path}.get(setting.name, str)(text)
+                    values[setting.name] = _PARSERS.get(setting.name, str)(text)
         return cls(**values)
 
     def make_data_dir(self) -> None:

@@ -43,7 +43,7 @@ class ResultStore:
 
     def _flush(self, key: str) -> None:
         """obstore renames a finished file into place but does not sync it, and a record must never outlive its file."""
-        for path in (key, *Path(key).parents):
+        for path in (Path(key), *Path(key).parents):
             descriptor = os.open(self._folder / path, os.O_RDONLY)
             try:
                 os.fsync(descriptor)

@@ -61,7 +61,7 @@ class _Objective:
         prior = np.c_[prior_design(trial.state, geocentric, count), prior_residuals(trial.state, norm(geocentric[:3]))]
         # A non-gravitational term that the arc cannot see is held to a large but finite size.
         bounds = np.eye(count, count + 1)[6:] / (100 * _NONGRAV_SCALE_AU_D2)
-        reduced = np.linalg.qr(np.vstack([rows.reshape(-1, count + 1), prior, bounds]), mode="r")
+        reduced = np.asarray(np.linalg.qr(np.vstack([rows.reshape(-1, count + 1), prior, bounds]), mode="r"))
         return reduced[:count, :count] * scales, reduced[:count, count]
 
 

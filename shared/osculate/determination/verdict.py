@@ -5,9 +5,9 @@ from enum import StrEnum
 import numpy as np
 
 from osculate.arrays import Bools, Floats, norm
-from osculate.determination.windows import NEW_NIGHT_DAYS
 from osculate.determination.least_squares import Solution
 from osculate.determination.prior import escape_speed
+from osculate.determination.windows import count_nights
 
 _DETERMINED_SPREAD, _WEAK_SPREAD = 0.01, 0.15
 _FEWEST_FOR_CHECKING, _NIGHTS_FOR_CHECKING, _LINKING_DAYS = 5, 4, 200.0
@@ -32,23 +32,21 @@ def _percent(share: float) -> str:
     return np.format_float_positional(100 * share, precision=2, fractional=False, trim="-") + "%"
 
 
-def _nights(days: Floats) -> int:
-    return 1 + int(np.count_nonzero(np.diff(days) > NEW_NIGHT_DAYS))
-
-
 def judge(solution: Solution, days_tdb: Floats, used: Bools, has_rival: bool) -> tuple[Verdict, str]:
     trial, misfit = solution.trial, scatter(solution)
     position, velocity = (max(1.0, misfit) * np.linalg.norm(solution.root[rows]) for rows in (slice(3), slice(3, 6)))
     spreads = (
-        position / norm(trial.geocentric[:3]),
-        velocity / max(norm(trial.state[3:]), escape_speed(trial.state) / 2),
+        float(position / norm(trial.geocentric[:3])),
+        float(velocity / max(norm(trial.state[3:]), escape_speed(trial.state) / 2)),
     )
     spread = f"the distance is uncertain by {_percent(spreads[0])} and the velocity by {_percent(spreads[1])}"
     share = f"the best orbit found fits only {used.sum()} of {len(used)} observations, which may be of several bodies"
     poor = f"the residuals are {misfit:.1f} times the observations' expected errors"
     # A few nights far apart can be joined with the wrong number of revolutions, and little would show it.
-    nights, linked = _nights(days_tdb[used]), np.ptp(days_tdb[used]) > _LINKING_DAYS
-    contradicted = nights <= _NIGHTS_FOR_CHECKING and nights < _nights(days_tdb) and np.ptp(days_tdb) > _LINKING_DAYS
+    nights, linked = count_nights(days_tdb[used]), np.ptp(days_tdb[used]) > _LINKING_DAYS
+    contradicted = (
+        nights <= _NIGHTS_FOR_CHECKING and nights < count_nights(days_tdb) and np.ptp(days_tdb) > _LINKING_DAYS
+    )
     findings = (
         (used.mean() <= _FAILED_SHARE, Verdict.FAILED, share),
         (misfit > _FAILED_SCATTER, Verdict.FAILED, poor),

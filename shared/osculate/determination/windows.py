@@ -11,8 +11,12 @@ from osculate.determination.arc import Arc
 _LENGTHS_DAYS = (60.0, 500.0, math.inf)
 _KEPT = (3, 1, 1)
 _WIDEST_COSINE = math.cos(math.radians(45))
-NEW_NIGHT_DAYS = 0.4
+_NEW_NIGHT_DAYS = 0.4
 _MOST_STARTS = 600
+
+
+def count_nights(days: Floats) -> int:
+    return 1 + int(np.count_nonzero(np.diff(days) > _NEW_NIGHT_DAYS))
 
 
 def _end(arc: Arc, start: int, length_days: float) -> int:
@@ -28,14 +32,13 @@ def _merit(days: Floats, weights: Floats) -> float:
     times = days - np.average(days, weights=weights)
     squares = times**2 - np.average(times**2, weights=weights)
     curvature = squares - times * (weights @ (squares * times)) / (weights @ times**2)
-    nights = 1 + np.count_nonzero(np.diff(days) > NEW_NIGHT_DAYS)
-    return 0.5 * math.log(weights @ curvature**2 + 1e-300) + min(nights, 6)
+    return 0.5 * math.log(weights @ curvature**2 + 1e-300) + min(count_nights(days), 6)
 
 
 def seed_windows(arc: Arc) -> list[slice]:
     """The most promising first. Each holds at least three different times."""
     weights = 1 / (np.trace(arc.sky_covariance, axis1=1, axis2=2) + 0.5) / arc.crowding
-    starts = np.flatnonzero(np.diff(arc.days_tdb, prepend=-np.inf) > min(NEW_NIGHT_DAYS, arc.span_days / 20))
+    starts = np.flatnonzero(np.diff(arc.days_tdb, prepend=-np.inf) > min(_NEW_NIGHT_DAYS, arc.span_days / 20))
     starts = starts[:: 1 + len(starts) // _MOST_STARTS].tolist()
     chosen: list[slice] = []
     for length_days, most in zip(_LENGTHS_DAYS, _KEPT, strict=True):

@@ -9,7 +9,7 @@ from osculate.sky.frames import direction
 
 # From this phase angle on, V at unit distances is a polynomial in it. The planets follow Mallama and Hilton (2018);
 # the Moon and Pluto, the Astronomical Almanac.
-_PHASE_CURVES = {
+_PHASE_CURVES: dict[str, dict[float, tuple[float, ...]]] = {
     "mercury": {0.0: (-0.613, 6.3280e-2, -1.6336e-3, 3.3644e-5, -3.4265e-7, 1.6893e-9, -3.0334e-12)},
     "venus": {0.0: (-4.384, -1.044e-3, 3.687e-4, -2.814e-6, 8.938e-9), 163.7: (236.05828, -2.81914, 8.39034e-3)},
     "earth": {0.0: (-3.99, -1.060e-3, 2.054e-4)},

@@ -15,15 +15,15 @@ from osculate.triples import Triple, plus, plus_times, read, times, write
 _ROOTS, _QUADRATURE = legendre.leggauss(WIDTH)
 # Row k turns values at the nodes into the coefficient of the k-th Legendre polynomial.
 _TO_LEGENDRE = np.ascontiguousarray((np.arange(WIDTH)[:, None] + 0.5) * legendre.legvander(_ROOTS, 7).T * _QUADRATURE)
-_ONCE = legendre.legint(_TO_LEGENDRE, m=1, lbnd=-1, scl=0.5)
-_TWICE = legendre.legint(_TO_LEGENDRE, m=2, lbnd=-1, scl=0.5)
+_ONCE = legendre.legint(_TO_LEGENDRE, m=1, lbnd=-1, scl=0.5).astype(float)
+_TWICE = legendre.legint(_TO_LEGENDRE, m=2, lbnd=-1, scl=0.5).astype(float)
 
 NODES = (_ROOTS + 1) / 2
 _VELOCITY_WEIGHTS = _QUADRATURE / 2
 _POSITION_WEIGHTS = _VELOCITY_WEIGHTS * (1 - NODES)
 # Row j is the velocity, or the displacement, that a unit acceleration at node j causes at every node.
-_GAINS = np.ascontiguousarray(legendre.legval(_ROOTS, _ONCE))
-_DISPLACEMENTS = np.ascontiguousarray(legendre.legval(_ROOTS, _TWICE))
+_GAINS = np.ascontiguousarray(legendre.legval(_ROOTS, _ONCE), dtype=float)
+_DISPLACEMENTS = np.ascontiguousarray(legendre.legval(_ROOTS, _TWICE), dtype=float)
 
 
 def _as_powers(series: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from osculate.arrays import Floats, dot, norm, unit
+from osculate.arrays import Bools, Floats, dot, norm, unit
 from osculate.compiled import kernel
 from osculate.twobody.universal import g_functions, universal_anomaly
 
@@ -77,7 +77,7 @@ def state_from_elements(
     return np.concatenate([plane[..., 0:1] * p + plane[..., 1:2] * w, plane[..., 2:3] * p + plane[..., 3:4] * w], -1)
 
 
-def _pole(position: Floats, momentum: Floats, radial: Floats) -> Floats:
+def _pole(position: Floats, momentum: Floats, radial: Bools) -> Floats:
     line = unit(position)
     upright = np.array([0.0, 0.0, 1.0]) - line[..., 2:] * line
     upright = np.where(norm(upright)[..., None] > _NEGLIGIBLE, upright, np.array([0.0, -1.0, 0.0]))

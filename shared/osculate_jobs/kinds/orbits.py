@@ -12,7 +12,7 @@ from osculate.orbit import INVERSE_SQUARE, NONGRAV_TERMS, WATER_ICE
 from osculate_jobs.kinds.fields import POSITIVE, BoundedList, covered, doc, printable, require_one_of
 
 _NEAREST_AU, _FARTHEST_AU, _FASTEST_AU_D = 1e-5, 1e6, 5.0
-_TERMS_BY_COUNT = ([], ["A2"], ["A1", "A2"], ["A1", "A2", "A3"])
+_TERMS_BY_COUNT: tuple[list[str], ...] = ([], ["A2"], ["A1", "A2"], ["A1", "A2", "A3"])
 # Room for a covariance that was printed with six digits.
 _ROUNDING = 1e-5
 _ANGLE, _ACCELERATION, _MAGNITUDE = Range(-720, 720), Range(-1e-3, 1e-3), Range(-50, 100)

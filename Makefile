@@ -1,0 +1,40 @@
+PYTHON ?= python3
+PORT ?= 8000
+# Set EXTRAS=dev to leave out the 646 MB ephemeris of the 16 massive asteroids.
+EXTRAS ?= dev,asteroids
+# The folder that holds acceptance/check.py, and the groups of cases to run from it.
+SHARED ?= ../shared
+CASES ?= ephemeris vectors orbit-first refusals
+
+BIN := .venv/bin
+comma := ,
+INSTALLED := .venv/installed-$(subst $(comma),-,$(EXTRAS))
+
+.PHONY: run install test lint acceptance bench
+
+run: install
+	$(BIN)/osculate serve --port $(PORT)
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Osculate needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[$(EXTRAS)]'
+	touch $@
+
+test: install
+	$(BIN)/osculate compile
+	$(BIN)/python -m pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+acceptance: install
+	$(BIN)/python -m tests.acceptance $(SHARED)/acceptance/check.py $(CASES)
+
+bench: install
+	$(BIN)/python -m benchmarks $(BENCH)

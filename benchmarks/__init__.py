@@ -1,0 +1,1 @@
+"""Speed against other programs, side by side on one core."""
