@@ -32,6 +32,14 @@ def _apparent(seen: Sight, from_sun: Floats, view: Vantage) -> Floats:
     return aberrated(toward, view.state[:, 3:], norm(observer))
 
 
+def _turning(seen: Sight, change: Floats, view: Vantage) -> Floats:
+    """How fast the apparent direction moves across the sky, to first order in the aberration."""
+    toward = unit(seen.line)
+    across = (change - toward * dot(toward, change)[..., None]) / seen.distance[..., None]
+    stretch = norm(toward + view.state[:, 3:] / SPEED_OF_LIGHT_AU_D)
+    return (across + view.acceleration / SPEED_OF_LIGHT_AU_D) / stretch[..., None]
+
+
 def _altitude_and_azimuth(apparent: Floats, view: Vantage) -> tuple[Floats, Floats]:
     if view.to_horizon is None:
         return (np.full(apparent.shape[:-1], np.nan),) * 2
@@ -68,8 +76,7 @@ def observer_columns(motion: Motion, orbits: list[Orbit], view: Vantage) -> dict
     elevation, azimuth = _altitude_and_azimuth(apparent, view)
 
     change = line_rate(seen, view.state[:, 3:])
-    turning = change / seen.distance[..., None] + view.acceleration / SPEED_OF_LIGHT_AU_D
-    turning -= apparent * (dot(unit(seen.line), turning))[..., None]
+    turning = _turning(seen, change, view)
     rates = rotate(east_and_north(ra_of_date, dec_of_date), rotate(view.to_date, turning)) / _ARCSEC_H
     phase_deg = np.where(norm(from_sun) > 0, np.degrees(angle_between(apparent, from_sun)), np.nan)
     return {

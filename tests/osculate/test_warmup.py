@@ -1,0 +1,26 @@
+import subprocess
+import sys
+
+# In a new process, since other tests may have loaded kernels into this one.
+SCRIPT = """
+import gc, numba
+from osculate.warmup import warm_up
+from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.settings import Settings
+from osculate_worker.runner import Context, runner_for
+
+def signatures():
+    kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
+    return {(each.__name__, signature) for each in kernels for signature in each.signatures}
+
+warm_up(lambda progress: None)
+before = signatures()
+for kind, schema in KINDS.items():
+    request = schema().prepare(schema().load(schema.example), Settings(), None).request
+    list(runner_for(kind)(request, None, Context(Settings(), lambda: None)))
+print(sorted(name for name, _ in signatures() - before))
+"""
+
+
+def test_no_job_compiles_after_warming_up():
+    assert subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, check=True).stdout == "[]\n"

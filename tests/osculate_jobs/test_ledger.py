@@ -1,0 +1,67 @@
+"""The record's rules, against a real server."""
+
+import uuid
+from dataclasses import replace
+
+import pytest
+
+from osculate_jobs.ledger import Lease, Ledger
+from osculate_jobs.record import NewerFormatError
+from osculate_jobs.settings import Settings
+from tests.processes import Machine
+
+
+@pytest.fixture(scope="module")
+def ledger(tmp_path_factory):
+    with Machine(tmp_path_factory.mktemp("ledger")) as machine:
+        machine.redis()
+        yield Ledger(Settings(redis_url=machine.settings["redis_url"]))
+
+
+@pytest.fixture
+def job_id(ledger):
+    return ledger.submit(uuid.uuid4().hex, "ephemeris", "owner", "quick", [], "", "").job_id
+
+
+def lapsed_lease(ledger, job_id):
+    lease = Lease(job_id, Ledger(replace(ledger.settings, lease_seconds=-1)).claim(job_id).attempt)
+    ledger.reap()
+    return lease
+
+
+def test_a_message_delivered_twice_is_claimed_once(ledger, job_id):
+    assert ledger.claim(job_id).attempt == 1
+    assert ledger.claim(job_id) is None
+
+
+def test_only_the_holder_of_the_lease_may_commit(ledger, job_id):
+    stale = lapsed_lease(ledger, job_id)
+    current = Lease(job_id, ledger.claim(job_id).attempt)
+    assert not ledger.renew(stale, 0.5)
+    assert not ledger.succeed(stale, "stale", [])
+    assert ledger.succeed(current, "current", [])
+    assert ledger.get(job_id).checkpoint == "current"
+
+
+def test_three_crashes_fail_a_job_unless_it_made_progress_between(ledger, job_id):
+    for _ in range(2):
+        lapsed_lease(ledger, job_id)
+    assert ledger.pause(Lease(job_id, ledger.claim(job_id).attempt), "saved", [], 0.5, "long")
+    for _ in range(2):
+        lapsed_lease(ledger, job_id)
+    assert job_id in ledger.unsent("long", "an empty list")
+    lapsed_lease(ledger, job_id)
+    assert ledger.get(job_id).error["code"] == "worker_lost"
+
+
+def test_a_cancelled_job_cannot_be_finished(ledger, job_id):
+    lease = Lease(job_id, ledger.claim(job_id).attempt)
+    ledger.cancel(job_id)
+    assert not ledger.succeed(lease, "late", [])
+    assert ledger.get(job_id).status == "cancelled"
+
+
+def test_a_record_of_a_later_format_is_not_guessed_at(ledger, job_id):
+    ledger.redis.hset(f"osculate:job:{job_id}", "format", 99)
+    with pytest.raises(NewerFormatError):
+        ledger.get(job_id)
