@@ -8,6 +8,7 @@ from osculate.arrays import Floats
 STATE_COLUMNS = ("x_au", "y_au", "z_au", "vx_au_d", "vy_au_d", "vz_au_d")
 NONGRAV_TERMS = ("A1", "A2", "A3")
 DEFAULT_SLOPE = 0.15
+LONGEST_NAME = 200
 
 
 class SublimationLaw(NamedTuple):

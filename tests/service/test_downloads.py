@@ -31,8 +31,8 @@ def test_a_missing_value_is_null_and_never_nan(client):
         (" @SUM(A1)", "' @SUM(A1)"),
         ("-2", "'-2"),
         ('<b>x</b>, "y"', '<b>x</b>, "y"'),
-        ("ʻOumuamua",) * 2,
-    ],  # noqa: RUF001
+        ("Šteins",) * 2,
+    ],
 )
 def test_a_name_stays_text(client, name, in_csv):
     outcome = client.run("ephemeris", {"orbits": [orbit(name)], "times": NIGHT})

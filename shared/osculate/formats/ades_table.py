@@ -10,6 +10,7 @@ from osculate.formats.astrometry import Astrometry, Note
 
 _DELIMITERS = "|,;\t"
 _EMPTY = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "--"})
+_MOST_LINES_IN_A_ROW = 10
 _ESSENTIAL = frozenset({"obstime", "stn", "ra", "dec"})
 
 
@@ -56,10 +57,28 @@ def _record(header: Header, line: str) -> Record:
     return Record(filled)
 
 
+def _is_whole(row: str, delimiter: str) -> bool:
+    try:
+        next(csv.reader([row], delimiter=delimiter, skipinitialspace=True, strict=True), None)
+    except csv.Error:
+        return False
+    return True
+
+
+def _row_length(lines: list[str], first: int, delimiter: str) -> int:
+    """In lines: a spreadsheet keeps a line break that stands inside a quoted cell."""
+    if delimiter == "|" or not lines[first].count('"') % 2:
+        return 1
+    lengths = range(1, _MOST_LINES_IN_A_ROW + 1)
+    return next((count for count in lengths if _is_whole(" ".join(lines[first : first + count]), delimiter)), 1)
+
+
 def read_ades_table(lines: list[str]) -> Astrometry:
     """Lines above the first header are titles. A later header replaces it."""
-    astrometry, header = Astrometry("ades-psv"), None
+    astrometry, header, last_read = Astrometry("ades-psv"), None, 0
     for number, line in enumerate(lines, 1):
+        if number <= last_read:
+            continue
         if newer := as_header(line):
             _check(newer, number)
             header, astrometry.format = newer, "ades-psv" if newer.delimiter == "|" else "ades-csv"
@@ -67,8 +86,11 @@ def read_ades_table(lines: list[str]) -> Astrometry:
             if sum(map(str.isdigit, line)) >= 24 and not line.startswith(("#", "!")):
                 astrometry.notes.append(Note(number, "passed over: it stands above the ADES header"))
         elif line.strip() and not line.lstrip().startswith(("#", "!")):
+            last_read = number - 1 + _row_length(lines, number - 1, header.delimiter)
+            if last_read > number:
+                astrometry.notes.append(Note(number, f"a quoted cell runs on to line {last_read}"))
             try:
-                record = _record(header, line)
+                record = _record(header, " ".join(lines[number - 1 : last_read]))
             except InputError as error:
                 astrometry.notes.append(Note(number, f"passed over: {error}"))
                 continue

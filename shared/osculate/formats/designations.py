@@ -6,6 +6,9 @@ from collections.abc import Iterable
 
 import mpc_designation
 
+from osculate.errors import InputError, quoted
+from osculate.orbit import LONGEST_NAME
+
 _NUMBERED = re.compile(r"\d+(?:[PDI](?:-[A-Z]+)?)?")
 _PACKED_PROVISIONAL = re.compile(r"[ACDIPX]?(?:[I-L]\d\d[A-Z]\w\d\w|_\w[A-Z]\w{4}|(?:PL|T[123])S\d{4})")
 _COMET = re.compile(r"\d+[PD](?:-[A-Z]+)?$|[CPDX]/")
@@ -23,6 +26,8 @@ def _unpacked(packed: str) -> str:
 def plain_designation(text: str) -> str:
     """One spelling for each designation: unpacked, and without the body's name. Other text is kept as it is."""
     text = " ".join(text.split())
+    if not text.isprintable() or len(text) > LONGEST_NAME:
+        raise InputError(f"the name {quoted(text)} has control characters, or more than {LONGEST_NAME} letters")
     if named := _WITH_NAME.fullmatch(text):
         return next(filter(None, named.groups()))
     if _NUMBERED.fullmatch(text):
@@ -33,6 +38,7 @@ def plain_designation(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def packed_designations(columns: str) -> tuple[str, ...]:
     """The designations in columns 1 to 12 of an 80-column record."""
+    plain_designation(columns)  # refuses control characters
     number, rest = columns[:5], columns[5:].strip()
     if re.fullmatch(r"(?:\d{4}| {4})[ACDIPX]", number):
         provisional = plain_designation(number[4] + rest) if len(rest) == 7 else ""

@@ -18,5 +18,6 @@ def read_number(text: str, what: str, low: float = -math.inf, high: float = math
 
 
 def last_digit(text: str) -> float:
-    """The worth of the last digit written in a plain decimal: 0.01 for 12.30."""
-    return 10.0 ** -len(text.partition(".")[2])
+    """The worth of the last digit written: 0.01 for 12.30 or 1.230e1, and never more than 1."""
+    mantissa, _, exponent = text.lower().partition("e")
+    return 10.0 ** min(0, int(exponent or 0) - len(mantissa.partition(".")[2]))

@@ -23,7 +23,7 @@ _NOT_TEXT = {
 }
 # What word processors, web pages and old editors leave in place of plain characters.
 _LOOKALIKES = str.maketrans(
-    {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": ""}
+    {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": "", "\x00": ""}
 )
 
 

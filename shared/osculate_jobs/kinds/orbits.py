@@ -8,7 +8,7 @@ from marshmallow import Schema, ValidationError, fields, post_load, validates_sc
 from marshmallow.validate import Length, OneOf, Range
 
 from osculate.constants import GM_SUN_AU3_D2
-from osculate.orbit import INVERSE_SQUARE, NONGRAV_TERMS, WATER_ICE
+from osculate.orbit import INVERSE_SQUARE, LONGEST_NAME, NONGRAV_TERMS, WATER_ICE
 from osculate_jobs.kinds.fields import POSITIVE, BoundedList, covered, doc, printable, require_one_of
 
 _NEAREST_AU, _FARTHEST_AU, _FASTEST_AU_D = 1e-5, 1e6, 5.0
@@ -85,7 +85,9 @@ def _check_covariance(rows: list[list[float]]) -> None:
 class OrbitSchema(Schema):
     """Give state or elements. An orbit from a result is valid as it stands."""
 
-    name = fields.String(validate=[Length(1, 200), printable], metadata=doc("By default, its place in the list"))
+    name = fields.String(
+        validate=[Length(1, LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+    )
     epoch_jd_tdb = fields.Float(required=True, validate=covered)
     state = BoundedList(fields.Float(), 6, 6, validate=_check_state, metadata=doc("Heliocentric ICRF, au and au/day"))
     elements = fields.Nested(ElementsSchema)

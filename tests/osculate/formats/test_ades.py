@@ -61,3 +61,22 @@ def test_a_bad_value_is_named_by_line_and_column(changes, words):
 def test_a_missing_column_is_named():
     with pytest.raises(InputError, match="line 1: the ADES header lacks the column stn"):
         read_observations("obsTime,ra,dec\n2024-01-09T00:00:00Z,1,2\n")
+
+
+def test_an_exponent_counts_toward_the_last_digit():
+    assert only(ROW | {"ra": "1.5512687e2", "dec": "103428e-5"}) == only(ROW)
+
+
+def test_a_line_break_in_a_quoted_cell_does_not_end_the_row():
+    astrometry = read_observations(",".join(["remarks", *ROW]) + '\n"faint,\nnear a star",' + ",".join(ROW.values()))
+    assert astrometry.observations == [only(ROW)]
+    assert str(astrometry.notes[0]) == "line 2: a quoted cell runs on to line 3"
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("Юля", "UTF-8"), ("\x1b[32mX", "control characters"), ("x" * 201, "more than 200")]
+)
+def test_a_doubtful_name_is_reported(name, words):
+    (note,) = read_observations(table(ROW, ROW | {"provID": name}).encode("cp1251")).notes
+    assert note.line == 4
+    assert words in note.message
