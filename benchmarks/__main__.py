@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-NAMES = ("main_belt",)
+NAMES = ("main_belt", "kepler")
 
 
 def _processor() -> str:

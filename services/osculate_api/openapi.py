@@ -9,15 +9,14 @@ from swagger_ui_bundle import swagger_ui_path
 
 from osculate import __version__
 from osculate_api.problems import MEDIA_TYPE, ProblemSchema
-from osculate_jobs.kinds.observers import ObserverField
 
 SWAGGER_FOLDER, SWAGGER_URL = str(swagger_ui_path), "/docs/assets"
 
 
-def _observer_shapes(converter: Any, field: fields.Field, **_: Any) -> dict[str, Any]:
-    if not isinstance(field, ObserverField):
-        return {}
-    return {"oneOf": [{"type": "string"}, *(converter.resolve_nested_schema(shape) for shape in field.shapes)]}
+def _alternatives(converter: Any, field: fields.Field, **_: Any) -> dict[str, Any]:
+    """A field of our own may have a `plain_shape` in OpenAPI's terms, and other `shapes` as schemas."""
+    plain, others = getattr(field, "plain_shape", {}), getattr(field, "shapes", ())
+    return {"anyOf": [plain, *map(converter.resolve_nested_schema, others)]} if others else plain
 
 
 def describe(app: Flask, with_keys: bool) -> Api:
@@ -31,7 +30,7 @@ def describe(app: Flask, with_keys: bool) -> Api:
         OPENAPI_SWAGGER_UI_CONFIG={"validatorUrl": None},
     )
     api = Api(app, spec_kwargs={"security": [{"key": []}]} if with_keys else {})
-    api.ma_plugin.converter.add_attribute_function(_observer_shapes)
+    api.ma_plugin.converter.add_attribute_function(_alternatives)
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     problem = {"description": "A problem document (RFC 9457)", "content": {MEDIA_TYPE: {"schema": ProblemSchema}}}
     for name in ("DEFAULT_ERROR", "UNPROCESSABLE_ENTITY", "UNPROCESSABLE_CONTENT"):

@@ -6,6 +6,7 @@ but nothing is reassociated, so NaN checks hold.
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,7 +22,7 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     # numba reads the setting while decorating; putting it back leaves other users of numba undisturbed.
     theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(kernel_folder())
+    numba.config.CACHE_DIR = str(kernel_folder(Path(function.__code__.co_filename)))
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:

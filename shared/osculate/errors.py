@@ -1,8 +1,20 @@
 """The one error that is the caller's to mend."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the field or line and says what to do."""
+
+
+@contextmanager
+def naming(field: str) -> Iterator[None]:
+    """Put a field's name before any complaint made within."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{field}: {error}") from None
 
 
 def quoted(text: str, most: int = 40) -> str:

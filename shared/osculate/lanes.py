@@ -127,6 +127,32 @@ def store(typing: Any, array: Any, index: Any, values: Any) -> Any:
     return (types.none(array, index, _LANES), generate) if _is_row(array, index) else None
 
 
+def _flat_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def load_at(typing: Any, array: Any, first: Any) -> Any:
+    """`array[first : first + WIDTH]` of a flat array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_flat_pointer(context, builder, signature, arguments), typ=_VECTOR, align=8)
+
+    return (_LANES(array, types.intp), generate) if _is_row(array, ()) else None
+
+
+@intrinsic
+def store_at(typing: Any, array: Any, first: Any, values: Any) -> Any:
+    """`array[first : first + WIDTH] = values`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _flat_pointer(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, _LANES), generate) if _is_row(array, ()) else None
+
+
 @intrinsic
 def spread(typing: Any, number: Any) -> Any:
     """One number in every lane."""
@@ -147,6 +173,36 @@ def sqrt(typing: Any, values: Any) -> Any:
 @intrinsic
 def absolute(typing: Any, values: Any) -> Any:
     return _LANES(_LANES), _llvm_function("fabs")
+
+
+@intrinsic
+def nearest_integer(typing: Any, values: Any) -> Any:
+    return _LANES(_LANES), _llvm_function("rint")
+
+
+@intrinsic
+def copysign(typing: Any, sizes: Any, signs: Any) -> Any:
+    return _LANES(sizes, signs), _llvm_function("copysign")
+
+
+@intrinsic
+def fused(typing: Any, left: Any, right: Any, added: Any) -> Any:
+    """`left * right + added`, rounded once on every processor."""
+    return _LANES(left, right, added), _llvm_function("fma")
+
+
+@intrinsic
+def rough_inverse_cube_root(typing: Any, values: Any) -> Any:
+    """Within 4%, for values that single precision can hold: a float's bits are nearly its logarithm."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        singles, words = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(_INDEX, WIDTH)
+        bits = builder.sitofp(builder.bitcast(builder.fptrunc(arguments[0], singles), words), singles)
+        third = builder.fptosi(builder.fmul(bits, ir.Constant(singles, [1 / 3] * WIDTH)), words)
+        root = builder.sub(ir.Constant(words, [0x54A21D2A] * WIDTH), third)
+        return builder.fpext(builder.bitcast(root, singles), _VECTOR)
+
+    return _LANES(_LANES), generate
 
 
 @intrinsic

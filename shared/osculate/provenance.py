@@ -34,5 +34,10 @@ def provenance(dynamics: str | None) -> dict[str, Any]:
     }
 
 
+def plain_provenance(forces: list[str]) -> dict[str, Any]:
+    """For work that uses no outside data."""
+    return {"version": __version__, "kernels": [], "forces": forces, "left_out": []}
+
+
 def force_caveats(dynamics: str | None) -> list[str]:
     return [NO_ASTEROIDS] if dynamics == "n-body" and not asteroids_installed() else []

@@ -6,15 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from osculate.cache import kernel_folder
-from osculate.constants import GM_SUN_AU3_D2
+from osculate.cache import core_folder
 from osculate.dynamics.propagation import propagate
+from osculate.nbody.restricted import restricted_path
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import rotation_table
 from osculate.sky.sites import stations
+from osculate.twobody.anomalies import eccentric_from_mean
 from osculate.twobody.elements import elements_from_state, state_from_elements
-from osculate.twobody.lambert import departure_velocities
+from osculate.twobody.lambert import solve_lambert
 from osculate.twobody.universal import propagate_conic
 
 _STATE, _DAYS = np.array([[2.0, 0, 0, 0, 0.012, 0.001]]), np.ones(1)
@@ -22,21 +23,23 @@ _STATE, _DAYS = np.array([[2.0, 0, 0, 0, 0.012, 0.001]]), np.ones(1)
 
 def _conics() -> None:
     elements_from_state(1.0, propagate_conic(1.0, state_from_elements(1.0, 1.0, 0.1, 0.0, 0.0, 0.0, 0.0), 1.0))
-    departure_velocities(GM_SUN_AU3_D2, np.eye(3)[:1], np.eye(3)[1:2], _DAYS)
+    solve_lambert(1.0, (1, 0), (0, 1), 1.0)
+    eccentric_from_mean(1.0, 0.5)
 
 
 _STAGES: dict[str, Callable[[], object]] = {
     "planetary ephemeris": lambda: body_states(SUN, _DAYS),
     "two-body motion": _conics,
+    "restricted three-body problem": lambda: restricted_path(0.1, _STATE[0], _DAYS),
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
 }
 
 
 def warm_up(report: Callable[[str], None] = print) -> None:
     """Progress is reported only when there is compiling to do. Processes that start together compile once."""
-    marker = kernel_folder() / "complete"
+    marker = core_folder() / "complete"
     if not marker.exists():
-        with (kernel_folder() / "lock").open("w") as lock:
+        with (core_folder() / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not marker.exists():
                 started = time.monotonic()

@@ -1,6 +1,5 @@
 """Runs `orbit-determination` jobs, one object at a time."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,12 +9,13 @@ import structlog
 from osculate.determination.fit import Fit, failed_fit, fit_orbit
 from osculate.determination.options import FitOptions
 from osculate.determination.screening import screen
-from osculate.errors import InputError
+from osculate.errors import InputError, naming
 from osculate.formats.astrometry import Astrometry, Note, Observation
 from osculate.formats.observations import read_observations
 from osculate.orbit import STATE_COLUMNS
 from osculate.provenance import force_caveats, provenance
 from osculate_jobs.kinds.base import Request
+from osculate_worker.documents import as_json
 from osculate_worker.orbits import orbit_from_json, orbit_to_json
 from osculate_worker.runner import Context, Step
 
@@ -23,10 +23,8 @@ log = structlog.get_logger()
 
 
 def _read(request: Request) -> tuple[Astrometry, dict[str, list[Observation]]]:
-    try:
+    with naming("observations"):
         astrometry = read_observations(request["observations"])
-    except InputError as error:
-        raise InputError(f"observations: {error}") from None
     objects = astrometry.by_object(request["single_object"])
     if all(row.unusable for observations in objects.values() for row in screen(observations)[0]):
         first = screen(astrometry.observations[:1])[0][0]
@@ -53,18 +51,14 @@ def _fit(name: str, observations: list[Observation], options: FitOptions, contex
         return failed_fit(name, observations, "the computation broke down on these observations")
 
 
-def _finite(values: dict[str, float] | None) -> dict[str, float | None] | None:
-    return None if values is None else {name: value if math.isfinite(value) else None for name, value in values.items()}
-
-
 def _summary(fit: Fit) -> dict[str, Any]:
     return {
         "name": fit.name,
         "verdict": fit.verdict,
         "reason": fit.reason,
         "orbit": fit.orbit and orbit_to_json(fit.orbit),
-        "elements": _finite(fit.elements),
-        "element_sigmas": _finite(fit.element_sigmas),
+        "elements": as_json(fit.elements),
+        "element_sigmas": as_json(fit.element_sigmas),
         "n_observations": len(fit.residuals),
         "n_used": fit.n_used,
         "n_rejected": fit.n_rejected,

@@ -14,7 +14,7 @@ from osculate.determination.model import Trial, sky_offsets
 from osculate.determination.prior import is_possible, prior_residuals
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
-from osculate.twobody.lambert import departure_velocities
+from osculate.twobody.lambert import transfers
 from osculate.twobody.universal import propagate_conic
 
 _RANGES_AU = np.geomspace(2e-4, 150, 56)
@@ -46,8 +46,10 @@ def _join(arc: Arc, first: int, last: int, epoch_tdb: float) -> tuple[Floats, Fl
     rows, ranges = [first, last], _range_pairs(arc, first, last)
     positions = (arc.observer - arc.sun)[rows, :3] + ranges[:, :, None] * arc.toward[rows]
     emitted = arc.days_tdb[rows] - ranges / SPEED_OF_LIGHT_AU_D
-    velocities = departure_velocities(GM_SUN_AU3_D2, positions[:, 0], positions[:, 1], emitted[:, 1] - emitted[:, 0])
-    states = np.hstack([positions[:, 0], velocities])
+    start, end, durations = positions[:, 0], positions[:, 1], emitted[:, 1] - emitted[:, 0]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        transfer = transfers(GM_SUN_AU3_D2, start, end, durations, unit(np.cross(start, end)))
+    states = np.hstack([start, transfer.departure_velocity])
     possible = is_possible(states)
     return propagate_conic(GM_SUN_AU3_D2, states[possible], epoch_tdb - emitted[possible, 0]), ranges[possible]
 

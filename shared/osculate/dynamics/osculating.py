@@ -6,37 +6,29 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from osculate.arrays import Floats, circle_degrees
+from osculate.arrays import Floats, norm
 from osculate.constants import GM_SUN_AU3_D2
 from osculate.sky.frames import from_ecliptic
+from osculate.twobody.conics import listed_elements
 from osculate.twobody.elements import elements_from_state, state_from_elements
 
-# Closer to 1 than this, an eccentricity is a parabola's within rounding, and the semi-major axis means nothing.
+# Closer to zero than this share of the potential, an energy is a parabola's within the rounding of a change of frame.
 _PARABOLIC = 1e-14
 
 
 def element_columns(states: Floats, jd_tdb: ArrayLike, gm: ArrayLike = GM_SUN_AU3_D2) -> dict[str, Floats]:
     """Elements in the frame of `states`. What a conic does not have is NaN."""
     conic = elements_from_state(gm, states)
-    parabolic = np.abs(conic.inverse_a) * np.linalg.norm(states[..., :3], axis=-1) < _PARABOLIC
-    a = 1 / np.where(parabolic, np.nan, conic.inverse_a)
-    motion = np.where(parabolic, np.nan, conic.mean_motion)
-    closed = a > 0
-
-    def anomaly_deg(radians: Floats) -> Floats:
-        return np.where(closed, circle_degrees(radians), np.degrees(radians))
-
+    parabolic = np.abs(conic.inverse_a) * norm(states[..., :3]) < _PARABOLIC
+    listed = listed_elements(conic._replace(inverse_a=np.where(parabolic, 0.0, conic.inverse_a)))
     return {
-        "a_au": a,
-        "q_au": conic.q,
-        "e": conic.e,
-        "i_deg": np.degrees(conic.inclination),
-        "node_deg": circle_degrees(conic.node),
-        "peri_deg": circle_degrees(conic.periapsis),
-        "M_deg": anomaly_deg(motion * conic.since_periapsis),
-        "tp_jd_tdb": np.subtract(jd_tdb, conic.since_periapsis),
-        "true_anomaly_deg": anomaly_deg(conic.true_anomaly),
-        "period_d": np.where(closed, 2 * math.pi / motion, np.nan),
+        "a_au": listed["a"],
+        "q_au": listed["q"],
+        **{name: listed[name] for name in ("e", "i_deg", "node_deg", "peri_deg")},
+        "M_deg": np.where(parabolic, np.nan, listed["M_deg"]),
+        "tp_jd_tdb": np.add(jd_tdb, listed["tp"]),
+        "true_anomaly_deg": listed["true_anomaly_deg"],
+        "period_d": listed["period"],
     }
 
 

@@ -1,7 +1,8 @@
 """States to orbital elements and back, for every conic. Angles are in radians, in the frame of the state.
 
 Where an angle has no meaning it is zero: the node of an equatorial orbit, and the argument of periapsis of a circular
-one. A radial orbit is given the least inclined plane that holds its line.
+one. A radial orbit is given the least inclined plane that holds its line. Nothing is checked here, and NaN passes
+through; `osculate.twobody.conics` is the checked way in.
 """
 
 import math
@@ -14,46 +15,97 @@ from osculate.arrays import Bools, Floats, dot, norm, unit
 from osculate.compiled import kernel
 from osculate.twobody.universal import g_functions, universal_anomaly
 
-# Below this an eccentricity, an inclination or a share of angular momentum is rounding error.
-_NEGLIGIBLE = 2e-15
+# Below this an eccentricity, an inclination, or a share of angular momentum or of energy is rounding error.
+NEGLIGIBLE = 2e-15
 
 
 class Conic(NamedTuple):
-    """Osculating elements. `since_periapsis` is counted from the nearest passage."""
+    """An orbit at time 0, or an array of them. `since_periapsis` is counted from the nearest passage.
 
+    `inverse_a` stands beside q and e because those two cannot tell the size of a nearly radial orbit.
+    """
+
+    gm: Floats
     q: Floats
     e: Floats
+    inverse_a: Floats
     inclination: Floats
     node: Floats
     periapsis: Floats
     since_periapsis: Floats
-    true_anomaly: Floats
-    inverse_a: Floats
-    mean_motion: Floats
+
+    @property
+    def closed(self) -> Bools:
+        return self.inverse_a > 0
+
+    @property
+    def angular_momentum(self) -> Floats:
+        return np.sqrt(self.gm * self.q * (1 + self.e))
+
+    @property
+    def mean_motion(self) -> Floats:
+        """A parabola's is that of Barker's equation, sqrt(GM / 2 q^3); a radial one has none."""
+        with np.errstate(divide="ignore"):
+            inverse_size = np.where(self.inverse_a == 0, 2 ** (-1 / 3) / self.q, np.abs(self.inverse_a))
+        return np.where(np.isinf(inverse_size), np.nan, np.sqrt(self.gm * inverse_size) * inverse_size)[()]
+
+    @property
+    def axes(self) -> tuple[Floats, Floats]:
+        """Unit vectors toward periapsis, and a quarter turn ahead of it."""
+        toward_node, ahead = _plane_axes(self.inclination, self.node)
+        cosine, sine = np.cos(self.periapsis)[..., None], np.sin(self.periapsis)[..., None]
+        return cosine * toward_node + sine * ahead, cosine * ahead - sine * toward_node
+
+    def in_plane(self, times: ArrayLike = 0.0) -> Floats:
+        """x, y, vx and vy along `axes`. At the instant when a radial orbit rebounds, its velocity is NaN."""
+        given = np.broadcast_arrays(self.gm, self.q, self.e, self.inverse_a, np.add(self.since_periapsis, times))
+        plane = np.empty((*given[0].shape, 4))
+        _in_plane(np.stack(given, axis=-1, dtype=float).reshape(-1, 5), plane.reshape(-1, 4))
+        return plane
+
+    def states(self, times: ArrayLike = 0.0) -> Floats:
+        """The times broadcast against the orbits; a state's six numbers are added as a last axis."""
+        (x, y, vx, vy), (p, w) = np.moveaxis(self.in_plane(times), -1, 0)[..., None], self.axes
+        return np.concatenate([x * p + y * w, vx * p + vy * w], axis=-1)
+
+    def true_anomaly(self, times: ArrayLike = 0.0) -> Floats:
+        plane = self.in_plane(times)
+        return np.arctan2(plane[..., 1], plane[..., 0])
+
+    def time_to_anomaly(self, universal: ArrayLike) -> Floats:
+        """From periapsis to a universal anomaly, which is the integral of dt / r."""
+        given = np.broadcast_arrays(self.gm, self.q, self.inverse_a, universal)
+        elapsed = np.empty(given[0].shape)
+        _time_from_periapsis(np.stack(given, axis=-1, dtype=float).reshape(-1, 4), elapsed.reshape(-1))
+        return elapsed[()]
 
 
 @kernel
-def _in_plane(gm: Floats, q: Floats, e: Floats, elapsed: Floats, out: Floats) -> None:
-    for row in range(len(q)):
-        beta, momentum = gm[row] * (1 - e[row]) / q[row], math.sqrt(gm[row] * q[row] * (1 + e[row]))
-        g0, g1, g2, _ = g_functions(beta, universal_anomaly(gm[row], beta, q[row], 0.0, elapsed[row]))
-        distance = q[row] + gm[row] * e[row] * g2
-        out[row, 0], out[row, 1] = q[row] - gm[row] * g2, momentum * g1
-        out[row, 2], out[row, 3] = -gm[row] * g1 / distance, momentum * g0 / distance
+def _in_plane(rows: Floats, out: Floats) -> None:
+    for row in range(len(rows)):
+        gm, q, e, elapsed = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 4]
+        beta, momentum = gm * rows[row, 3], math.sqrt(gm * q * (1 + e))
+        g0, g1, g2, _ = g_functions(beta, universal_anomaly(gm, beta, q, 0.0, elapsed))
+        distance = q + gm * e * g2
+        out[row, 0], out[row, 1] = q - gm * g2, momentum * g1
+        out[row, 2], out[row, 3] = -gm * g1 / distance, momentum * g0 / distance
 
 
 @kernel
-def _time_from_periapsis(gm: Floats, q: Floats, beta: Floats, anomaly: Floats, out: Floats) -> None:
-    for row in range(len(q)):
-        _, g1, _, g3 = g_functions(beta[row], anomaly[row])
-        out[row] = q[row] * g1 + gm[row] * g3
+def _time_from_periapsis(rows: Floats, out: Floats) -> None:
+    for row in range(len(rows)):
+        gm, q = rows[row, 0], rows[row, 1]
+        _, g1, _, g3 = g_functions(gm * rows[row, 2], rows[row, 3])
+        out[row] = q * g1 + gm * g3
 
 
 def _plane_axes(inclination: Floats, node: Floats) -> tuple[Floats, Floats]:
     """Unit vectors toward the ascending node, and a quarter turn ahead of it."""
-    sin_node, cos_node, cos_i = np.sin(node), np.cos(node), np.cos(inclination)
-    toward_node = np.stack([cos_node, sin_node, np.zeros_like(node)], axis=-1)
-    return toward_node, np.stack([-sin_node * cos_i, cos_node * cos_i, np.sin(inclination)], axis=-1)
+    tilt, node = np.broadcast_arrays(inclination, node)
+    sin_node, cos_node, cos_i = np.sin(node), np.cos(node), np.cos(tilt)
+    toward_node = np.stack([cos_node, sin_node, np.zeros_like(sin_node)], axis=-1)
+    sin_i = np.where(tilt == math.pi, 0.0, np.sin(tilt))
+    return toward_node, np.stack([-sin_node * cos_i, cos_node * cos_i, sin_i], axis=-1)
 
 
 def state_from_elements(
@@ -65,29 +117,24 @@ def state_from_elements(
     periapsis: ArrayLike,
     since_periapsis: ArrayLike,
 ) -> Floats:
-    """The arguments broadcast; the state's six numbers are added as a last axis."""
-    given = (gm, q, e, since_periapsis, inclination, node, periapsis)
-    *shape_and_time, tilt, ascending, turn = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in given))
-    plane = np.empty((*tilt.shape, 4))
-    gms, distances, eccentricities, elapsed = (array.flatten() for array in shape_and_time)
-    _in_plane(gms, distances, eccentricities, elapsed, plane.reshape(-1, 4))
-    toward_node, ahead = _plane_axes(tilt, ascending)
-    cosine, sine = np.cos(turn)[..., None], np.sin(turn)[..., None]
-    p, w = cosine * toward_node + sine * ahead, cosine * ahead - sine * toward_node
-    return np.concatenate([plane[..., 0:1] * p + plane[..., 1:2] * w, plane[..., 2:3] * p + plane[..., 3:4] * w], -1)
+    """For any orbit but a radial one. The arguments broadcast."""
+    given = (gm, q, e, np.subtract(1, e) / q, inclination, node, periapsis, since_periapsis)
+    return Conic(*(np.asarray(value, dtype=float) for value in given)).states()
 
 
 def _pole(position: Floats, momentum: Floats, radial: Bools) -> Floats:
-    line = unit(position)
-    upright = np.array([0.0, 0.0, 1.0]) - line[..., 2:] * line
-    upright = np.where(norm(upright)[..., None] > _NEGLIGIBLE, upright, np.array([0.0, -1.0, 0.0]))
+    x, y, z = np.moveaxis(unit(position), -1, 0)
+    upright = np.stack([-z * x, -z * y, x * x + y * y], axis=-1)
+    upright = np.where(norm(upright)[..., None] > 0, upright, np.array([0.0, -1.0, 0.0]))
+    # Rounding tilts a nearly radial orbit's momentum toward the position, which would move the body out of the plane.
+    momentum = momentum - position * (dot(momentum, position) / dot(position, position))[..., None]
     return unit(np.where(radial[..., None], upright, momentum))
 
 
 def _universal_anomaly(gm: Floats, beta: Floats, e: Floats, distance: Floats, r_dot_v: Floats, true: Floats) -> Floats:
     rate = np.sqrt(np.abs(beta))
     # Near a circle the eccentric anomaly must come from the true one, so that their errors match the periapsis'.
-    from_true = 2 * np.arctan2(np.sqrt(np.abs(1 - e)) * np.sin(true / 2), np.sqrt(1 + e) * np.cos(true / 2))
+    from_true = 2 * np.arctan(np.sqrt(np.abs(1 - e) / (1 + e)) * np.tan(true / 2))
     eccentric = np.where(e < 0.5, from_true, np.arctan2(r_dot_v * rate, gm - distance * beta))
     with np.errstate(divide="ignore", invalid="ignore"):
         angle = np.where(beta > 0, eccentric, np.arcsinh(r_dot_v * rate / (gm * e)))
@@ -96,28 +143,29 @@ def _universal_anomaly(gm: Floats, beta: Floats, e: Floats, distance: Floats, r_
 
 def elements_from_state(gm: ArrayLike, states: ArrayLike) -> Conic:
     """A state's six numbers lie along the last axis; `gm` broadcasts against the others."""
-    state = np.asarray(states, dtype=float)
+    gms, _ = np.broadcast_arrays(np.asarray(gm, dtype=float), np.asarray(states)[..., 0])
+    state = np.broadcast_to(np.asarray(states, dtype=float), (*gms.shape, 6))
     position, velocity = state[..., :3], state[..., 3:]
-    gms = np.broadcast_to(np.asarray(gm, dtype=float), state.shape[:-1])
     distance, r_dot_v = norm(position), dot(position, velocity)
     momentum = np.cross(position, velocity)
-    radial = norm(momentum) <= _NEGLIGIBLE * distance * norm(velocity)
+    radial = np.asarray(norm(momentum) <= NEGLIGIBLE * distance * norm(velocity))
     h = np.where(radial, 0.0, norm(momentum))
 
     pole = _pole(position, momentum, radial)
     sin_i = np.hypot(pole[..., 0], pole[..., 1])
-    inclination = np.arctan2(np.where(sin_i <= _NEGLIGIBLE, 0.0, sin_i), pole[..., 2])
-    node = np.where(sin_i <= _NEGLIGIBLE, 0.0, np.arctan2(pole[..., 0], -pole[..., 1]))
+    inclination = np.arctan2(np.where(sin_i <= NEGLIGIBLE, 0.0, sin_i), pole[..., 2])
+    node = np.where(sin_i <= NEGLIGIBLE, 0.0, np.arctan2(pole[..., 0], -pole[..., 1]))
     toward_node, ahead = _plane_axes(inclination, node)
     latitude = np.arctan2(dot(position, ahead), dot(position, toward_node))
 
+    inverse_a = 2 / distance - dot(velocity, velocity) / gms
+    inverse_a = np.where(np.abs(inverse_a) * distance <= NEGLIGIBLE, 0.0, inverse_a)
     e_cos, e_sin = h * h / (gms * distance) - 1, h * r_dot_v / (gms * distance)
     e = np.hypot(e_cos, e_sin)
-    true = np.where(e <= _NEGLIGIBLE, latitude, np.arctan2(e_sin, e_cos))
-    e = np.where(e <= _NEGLIGIBLE, 0.0, e)
-    q, beta = h * h / (gms * (1 + e)), 2 * gms / distance - dot(velocity, velocity)
+    q, true = h * h / (gms * (1 + e)), np.where(e <= NEGLIGIBLE, latitude, np.arctan2(e_sin, e_cos))
+    # Near 1, e is taken from the energy, so that the two agree on which conic this is.
+    e = np.where(e <= NEGLIGIBLE, 0.0, np.where(np.abs(e - 1) < 0.1, 1 - q * inverse_a, e))
 
-    elapsed = np.empty(np.shape(q))
-    anomaly = _universal_anomaly(gms, beta, e, distance, r_dot_v, true)
-    _time_from_periapsis(gms.flatten(), q.flatten(), beta.flatten(), anomaly.flatten(), elapsed.reshape(-1))
-    return Conic(q, e, inclination, node, latitude - true, elapsed, true, beta / gms, np.abs(beta) ** 1.5 / gms)
+    conic = Conic(gms[()], q, e[()], inverse_a[()], inclination, node[()], latitude - true, np.zeros_like(q))
+    anomaly = _universal_anomaly(gms, gms * inverse_a, e, distance, r_dot_v, true)
+    return conic._replace(since_periapsis=conic.time_to_anomaly(anomaly))

@@ -1,39 +1,159 @@
-"""Lambert's problem for less than half a turn, in universal variables (Bate, Mueller and White 1971)."""
+"""Lambert's problem: the orbit that leads from one position to another in a given time.
+
+The unknown is Lancaster and Blanchard's x, with x^2 = 1 - s / 2a for the semiperimeter s of the triangle. Lagrange's
+equation for the time is rearranged into positive terms, so that it holds its digits for short chords and near x = 1.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from osculate.arrays import Floats
-from osculate.compiled import kernel
-from osculate.triples import dot, plus_times, read, times, write
+from osculate.arrays import Floats, dot, norm, unit
+from osculate.checks import not_negative, positive, require, spatial_vectors
+from osculate.compiled import inline, kernel, routine
+from osculate.twobody.elements import NEGLIGIBLE
 from osculate.twobody.universal import stumpff
 
-_FASTEST_Z = -400.0
-_BISECTIONS = 64
+
+class Transfer(NamedTuple):
+    departure_velocity: Floats
+    arrival_velocity: Floats
+
+
+class _Triangle(NamedTuple):
+    lam: float  # sqrt(1 - chord / s), negative the long way round
+    chord: float  # in units of s
+    revolutions: float
+
+
+@inline
+def _across(triangle: _Triangle, x: float) -> tuple[float, float, float]:
+    """y, y - lam x and y + lam x; the last two multiply to the chord."""
+    y = math.sqrt(triangle.chord + (triangle.lam * x) ** 2)
+    larger = y + abs(triangle.lam * x)
+    return (y, triangle.chord / larger, larger) if triangle.lam * x > 0 else (y, larger, triangle.chord / larger)
+
+
+@routine
+def _time(triangle: _Triangle, x: float) -> tuple[float, float]:
+    """In units of sqrt(s^3 / 2 GM), and its derivative by x."""
+    y, eta, zeta = _across(triangle, x)
+    lam, squared = triangle.lam, (1 - x) * (1 + x)
+    u = math.sqrt(abs(squared))
+    if squared > 0:
+        angle, cosine = math.atan2(eta * u, x * y + lam * squared) / u, x * y - lam * squared
+    else:
+        angle, cosine = math.asinh(eta * u) / u if u else eta, math.hypot(1, zeta * u)
+    time = angle**3 * stumpff(angle * angle * squared)[1]
+    time += eta * (zeta * zeta / (1 + cosine) if cosine > 0 else (1 - cosine) / squared)
+    if triangle.revolutions:
+        time += math.pi * triangle.revolutions / (u * squared)
+    return time, (3 * time * x - 2 + 2 * lam**3 * x / y) / squared
+
+
+@routine
+def _root(triangle: _Triangle, wanted: float, slow: float, fast: float) -> float:
+    """Newton's method on the logarithm of the time, between an x that is too slow and one that is too fast."""
+    x = (slow + fast) / 2
+    for _ in range(200):
+        time, slope = _time(triangle, x)
+        if abs(time - wanted) <= 4e-16 * wanted:
+            break
+        slow, fast = (x, fast) if time > wanted else (slow, x)
+        following = x - math.log(time / wanted) * time / slope
+        if following != x and not min(slow, fast) < following < max(slow, fast):
+            following = (slow + fast) / 2
+        if following == x:
+            break
+        x = following
+    return x
+
+
+@routine
+def _solve_one(triangle: _Triangle, wanted: float, long_period: bool) -> float:
+    if not (wanted > 0 and triangle.chord > 0):
+        return np.nan
+    if not triangle.revolutions:
+        # On a hyperbola the time is under 2 / x.
+        return _root(triangle, wanted, -1.0, max(1.0, 2 / wanted))
+    low, high = 0.0, 1.0
+    for _ in range(50):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _time(triangle, middle)[1] < 0 else (low, middle)
+    if _time(triangle, low)[0] > wanted:
+        return np.nan
+    left, right = _root(triangle, wanted, -1.0, low), _root(triangle, wanted, 1.0, low)
+    return left if (abs(left) > abs(right)) == long_period else right
 
 
 @kernel
-def _solve(gm: float, departures: Floats, arrivals: Floats, durations: Floats, velocities: Floats) -> None:
-    for row in range(len(durations)):
-        start, end = read(departures[row], 0), read(arrivals[row], 0)
-        first, second = math.sqrt(dot(start, start)), math.sqrt(dot(end, end))
-        a = math.sqrt(first * second + dot(start, end))
-        low, high, y = _FASTEST_Z, 4 * math.pi**2, np.nan
-        for _ in range(_BISECTIONS):
-            z = (low + high) / 2
-            c2, c3 = stumpff(z)
-            y = first + second + a * (z * c3 - 1) / math.sqrt(c2)
-            if y > 0 and math.sqrt(y) * (y * c3 / (c2 * math.sqrt(c2)) + a) > math.sqrt(gm) * durations[row]:
-                high = z
-            else:
-                low = z
-        g = a * math.sqrt(y / gm) if durations[row] > 0 else np.nan
-        write(velocities[row], 0, times(1 / g, plus_times(end, y / first - 1, start)))
+def _solve(rows: Floats, long_period: bool, out: Floats) -> None:
+    for row in range(len(rows)):
+        triangle = _Triangle(rows[row, 0], rows[row, 1], rows[row, 2])
+        x = _solve_one(triangle, rows[row, 3], long_period)
+        y, _, zeta = _across(triangle, x)
+        out[row, 0], out[row, 1], out[row, 2] = x, triangle.lam * y, zeta
 
 
-def departure_velocities(gm: float, departures: Floats, arrivals: Floats, durations: Floats) -> Floats:
-    """For each row, the velocity that leads from one position to the other the short way; NaN where none does."""
-    velocities = np.empty((len(durations), 3))
-    _solve(float(gm), np.array(departures, order="C"), np.array(arrivals, order="C"), np.array(durations), velocities)
-    return velocities
+def transfers(
+    gm: ArrayLike, start: Floats, end: Floats, duration: Floats, pole: Floats, turns: ArrayLike = 0, long: bool = False
+) -> Transfer:
+    """Anticlockwise about `pole`, a unit vector across both positions. Nothing is checked; NaN where no orbit does."""
+    first, second, chord = norm(start), norm(end), norm(end - start)
+    outward, inward, s = unit(start), unit(end), (first + second + chord) / 2
+    way = np.where(dot(np.cross(start, end), pole) < 0, -1.0, 1.0)
+    lam = way * np.sqrt(first * second) * norm(outward + inward) / (2 * s)
+    given = np.broadcast_arrays(lam, chord / s, turns, duration * np.sqrt(np.multiply(2, gm) / s) / s)
+    solved = np.empty((*given[0].shape, 3))
+    _solve(np.stack(given, axis=-1, dtype=float).reshape(-1, 4), long, solved.reshape(-1, 3))
+
+    x, lam_y, zeta = np.moveaxis(solved, -1, 0)
+    scale, rising = np.sqrt(np.multiply(gm, s) / 2), (second - first) / chord * (lam_y + x)
+    momentum = scale * zeta * np.sqrt(first * second) * norm(outward - inward) / chord
+
+    def velocity(direction: Floats, distance: Floats, radial: Floats) -> Floats:
+        return ((scale * radial)[..., None] * direction + momentum[..., None] * np.cross(pole, direction)) / distance[
+            ..., None
+        ]
+
+    return Transfer(velocity(outward, first, rising + (lam_y - x)), velocity(inward, second, rising - (lam_y - x)))
+
+
+def solve_lambert(
+    gm: ArrayLike,
+    departure: ArrayLike,
+    arrival: ArrayLike,
+    time_of_flight: ArrayLike,
+    *,
+    pole: ArrayLike = (0.0, 0.0, 1.0),
+    revolutions: ArrayLike = 0,
+    long_period: bool = False,
+) -> Transfer:
+    """The motion is anticlockwise as seen from `pole`, or the short way if the pole lies in the orbit's plane.
+
+    Opposite positions are joined in the plane most nearly across the pole. With whole `revolutions` there are two
+    orbits, and `long_period` picks the larger.
+    """
+    start, end = np.broadcast_arrays(spatial_vectors("departure", departure), spatial_vectors("arrival", arrival))
+    seen_from, turns = spatial_vectors("pole", pole), not_negative("revolutions", revolutions)
+    require(turns == np.rint(turns), "revolutions", turns, "must be a whole number")
+    for name, vector in (("departure", start), ("arrival", end), ("arrival - departure", end - start)):
+        positive(f"the length of {name}", norm(vector))
+
+    normal = np.cross(unit(start), unit(end))
+    in_line = norm(normal) <= NEGLIGIBLE
+    normal = np.where(in_line[..., None], seen_from, normal * np.where(dot(normal, seen_from) < 0, -1, 1)[..., None])
+    normal = np.cross(start, np.cross(normal, start))
+    radial = in_line & (dot(start, end) > 0)
+    require(
+        radial | (norm(normal) > 0), "the length of pole x departure", 0.0, "opposite positions need a pole across them"
+    )
+    normal = normal / np.where(radial, np.inf, norm(normal))[..., None]
+
+    duration = positive("time_of_flight", time_of_flight)
+    transfer = transfers(positive("gm", gm), start, end, duration, normal, turns, bool(long_period))
+    found = np.isfinite(transfer.departure_velocity).all(axis=-1)
+    require(found, "time_of_flight", duration, "that is too short for so many revolutions")
+    return transfer

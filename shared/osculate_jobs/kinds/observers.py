@@ -43,6 +43,7 @@ class ObserverField(fields.Field):
     """An MPC code, a site or a spacecraft."""
 
     shapes = (SiteSchema, SpacecraftSchema)
+    plain_shape = {"type": "string"}  # noqa: RUF012
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str | dict[str, Any]:
         if isinstance(value, dict):

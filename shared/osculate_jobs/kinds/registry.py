@@ -2,6 +2,18 @@
 
 from osculate_jobs.kinds.base import KindSchema
 from osculate_jobs.kinds.ephemeris import EphemerisSchema
+from osculate_jobs.kinds.kepler import KeplerSchema
+from osculate_jobs.kinds.masses import MassesSchema
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
+from osculate_jobs.kinds.three_body import ThreeBodySchema
+from osculate_jobs.kinds.two_body import TwoBodySchema
 
-KINDS: dict[str, type[KindSchema]] = {schema.kind: schema for schema in (EphemerisSchema, OrbitDeterminationSchema)}
+_SCHEMAS: tuple[type[KindSchema], ...] = (
+    OrbitDeterminationSchema,
+    EphemerisSchema,
+    KeplerSchema,
+    TwoBodySchema,
+    MassesSchema,
+    ThreeBodySchema,
+)
+KINDS = {schema.kind: schema for schema in _SCHEMAS}

@@ -1,0 +1,47 @@
+"""Runs `masses` jobs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from osculate.provenance import plain_provenance
+from osculate.twobody.masses import companion_mass, third_law
+from osculate.units import UNITS, Units
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.masses import THIRD_LAW
+from osculate_worker.documents import as_json
+from osculate_worker.runner import Context, Step
+
+
+def _binary(request: Request, units: Units) -> dict[str, Any]:
+    """What the angles leave unknown is None."""
+    period, parallax, primary = request["period"], request["parallax_arcsec"], request.get("primary_mass")
+    function, total = (
+        third_law(units.G, semimajor_axis=units.au * request[name] / parallax, period=period).total_mass
+        if name in request
+        else None
+        for name in ("angular_axis_arcsec", "relative_axis_arcsec")
+    )
+    companion: Any = None
+    if function is not None and total is not None:
+        companion = total * request["angular_axis_arcsec"] / request["relative_axis_arcsec"]
+        primary = total - companion
+    elif function is not None and primary is not None:
+        companion = companion_mass(function, primary)
+        total = primary + companion
+    axis = None if total is None else third_law(units.G, period=period, total_mass=total).semimajor_axis
+    return {
+        **dict(zip(THIRD_LAW, (axis, period, total), strict=True)),
+        "mass_function": function,
+        "primary_mass": primary,
+        "companion_mass": companion,
+        "distance_pc": 1 / parallax,
+    }
+
+
+def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+    units = UNITS[request["units"]]
+    if "parallax_arcsec" in request:
+        found = _binary(request, units)
+    else:
+        found = third_law(units.G, **{name: request.get(name) for name in THIRD_LAW})._asdict()
+    yield Step(None, 1.0, plain_provenance(["point mass"]), {}, as_json({"units": request["units"], **found}))

@@ -1,0 +1,1 @@
+"""Self-gravitating systems, and the restricted three-body problem."""

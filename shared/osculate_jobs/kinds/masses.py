@@ -1,0 +1,67 @@
+"""The kind `masses`."""
+
+from typing import Any
+
+from marshmallow import ValidationError, fields, post_load
+from marshmallow.validate import Range
+
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.fields import doc
+from osculate_jobs.kinds.plain import SIZE, units_field
+from osculate_jobs.settings import Settings
+
+THIRD_LAW = ("semimajor_axis", "period", "total_mass")
+_AXES = ("angular_axis_arcsec", "relative_axis_arcsec")
+_ARCSEC = Range(1e-12, 648_000)
+_BINARY = (*_AXES, "parallax_arcsec", "primary_mass")
+
+
+def _size(description: str, bounds: Range = SIZE) -> fields.Float:
+    return fields.Float(validate=bounds, metadata=doc(description))
+
+
+def _check_binary(request: Request) -> None:
+    for name in ("semimajor_axis", "total_mass"):
+        if name in request:
+            raise ValidationError("Follows from a binary's angles, so cannot be given with them.", name)
+    for name in ("parallax_arcsec", "period", "angular_axis_arcsec" if "primary_mass" in request else "period"):
+        if name not in request:
+            raise ValidationError("Needed for a binary.", name)
+    axes = [request[name] for name in _AXES if name in request]
+    if not axes:
+        raise ValidationError(f"Give {' or '.join(_AXES)}, or both.")
+    if len(axes) == 2 and (axes[0] >= axes[1] or "primary_mass" in request):
+        raise ValidationError("Must exceed angular_axis_arcsec, and leaves no room for primary_mass.", _AXES[1])
+    if request.setdefault("units", "au-year-msun") == "nbody":
+        raise ValidationError("A parallax gives a size in au, which these units do not have.", "units")
+
+
+class MassesSchema(KindSchema):
+    """Kepler's third law, or the masses of a binary star from its astrometry."""
+
+    kind = "masses"
+    example = {"units": "si", "semimajor_axis": 3.844e8, "period": 2_360_591}  # noqa: RUF012
+
+    units = units_field()
+    semimajor_axis = _size("Of the relative orbit")
+    period = _size("In the unit of time; years for a binary unless units says otherwise")
+    total_mass = _size("Of both bodies")
+    angular_axis_arcsec = _size(
+        "A binary's: the semi-major axis of the visible star's orbit about the barycentre", _ARCSEC
+    )
+    relative_axis_arcsec = _size("A binary's: that of one star about the other", _ARCSEC)
+    parallax_arcsec = _size("A binary's", _ARCSEC)
+    primary_mass = _size("The visible star's, if known, from which the companion's follows")
+
+    @post_load
+    def _check(self, request: Request, **_: Any) -> Request:
+        if any(name in request for name in _BINARY):
+            _check_binary(request)
+        elif sum(name in request for name in THIRD_LAW) != 2:
+            raise ValidationError("Give exactly two of semimajor_axis, period and total_mass.")
+        elif "units" not in request:
+            raise ValidationError("Missing data for required field.", "units")
+        return request
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        return Prepared(request, 0.0, [])

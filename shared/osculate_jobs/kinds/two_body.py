@@ -1,0 +1,89 @@
+"""The kind `two-body`."""
+
+import math
+from typing import Any
+
+from marshmallow import Schema, ValidationError, fields, post_load
+from marshmallow.validate import Range
+
+from osculate.twobody.domain import HIGHEST_POWER
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.fields import BoundedList, doc, require_one_of
+from osculate_jobs.kinds.plain import (
+    SIZE,
+    PlainElementsSchema,
+    PlainTimes,
+    count_plain_times,
+    require_rows,
+    state_field,
+    units_field,
+    vector_field,
+)
+from osculate_jobs.settings import Settings
+
+_SECONDS_PER_ROW = 2e-6
+_MOST_POWERS, _MOST_TERMS = 1000, 500
+
+
+class LambertSchema(Schema):
+    """The orbit that leaves one position at time 0 and reaches another."""
+
+    departure = vector_field("Relative to the central body", required=True)
+    arrival = vector_field("Likewise", required=True)
+    time_of_flight = fields.Float(required=True, validate=SIZE)
+    pole = vector_field("The motion is anticlockwise as seen from here; [0, 0, 1] by default")
+    revolutions = fields.Integer(strict=True, validate=Range(0, 1_000_000), metadata=doc("Whole turns on the way"))
+    long_period = fields.Boolean(metadata=doc("Of the two orbits with whole turns, take the larger"))
+
+
+class FlightSchema(Schema):
+    """Two true anomalies to time the flight between."""
+
+    from_deg = fields.Float(required=True, validate=Range(-1e9, 1e9))
+    to_deg = fields.Float(required=True, validate=Range(-1e9, 1e9))
+
+
+class TwoBodySchema(KindSchema):
+    """Describe an orbit about one mass, or of two about each other, and follow it in time."""
+
+    kind = "two-body"
+    example = {"gm": 1, "elements": {"a": 2, "e": 0.5, "tp": 0}, "times": [0, 1, 2]}  # noqa: RUF012
+
+    gm = fields.Float(validate=SIZE, metadata=doc("G times the total mass, in any consistent units"))
+    masses = BoundedList(fields.Float(validate=Range(0, 1e50)), 2, 2, metadata=doc("In place of gm, with units"))
+    units = units_field()
+    state = state_field("Of the second body relative to the first at time 0; x, y, vx, vy in a plane")
+    elements = fields.Nested(PlainElementsSchema)
+    lambert = fields.Nested(LambertSchema)
+    barycentre = state_field("With masses: the centre of mass at time 0; at rest at the origin by default")
+    times = PlainTimes()
+    flight = fields.Nested(FlightSchema)
+    inside_radius = fields.Float(validate=SIZE, metadata=doc("Time the passage within this distance"))
+    powers = BoundedList(
+        fields.Float(validate=Range(-HIGHEST_POWER, HIGHEST_POWER)),
+        _MOST_POWERS,
+        metadata=doc("Of r, to average over time"),
+    )
+    series_terms = fields.Integer(strict=True, validate=Range(1, _MOST_TERMS), metadata=doc("Of the Fourier series"))
+
+    @post_load
+    def _check(self, request: Request, **_: Any) -> Request:
+        require_one_of(request, "state", "elements", "lambert")
+        if require_one_of(request, "gm", "masses") == "masses":
+            if "units" not in request:
+                raise ValidationError("Needed with masses.", "units")
+            if sum(request["masses"]) < 1e-50:
+                raise ValidationError("At least one must be positive.", "masses")
+        elif "barycentre" in request:
+            raise ValidationError("Applies only with masses.", "barycentre")
+        if (state := request.get("state")) and math.hypot(*state[: len(state) // 2]) < 1e-50:
+            raise ValidationError("The body cannot be at the centre.", "state")
+        return request
+
+    def require_size(self, request: Request, settings: Settings) -> None:
+        count = count_plain_times(request.get("times"))
+        require_rows(count * (2 if "masses" in request else 1), f"{count:,} times", "times", settings)
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        warnings = ["units has no effect with gm"] * ("gm" in request and "units" in request)
+        return Prepared(request, count_plain_times(request.get("times")) * _SECONDS_PER_ROW, warnings)

@@ -1,0 +1,46 @@
+"""A kind's schema and runner, without the service between them."""
+
+import json
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from osculate.arrays import no_tick
+from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.settings import Settings
+from osculate_worker.runner import Context, runner_for
+
+
+@dataclass
+class Ran:
+    summary: dict = field(default_factory=dict)
+    tables: dict = field(default_factory=dict)
+    warnings: list = field(default_factory=list)
+
+    def __getitem__(self, name):
+        return self.summary[name]
+
+    def column(self, table, name):
+        return self.tables[table][name].to_numpy()
+
+    def add(self, step):
+        self.summary |= json.loads(json.dumps(step.summary, allow_nan=False))
+        self.warnings += [warning for warning in step.warnings if warning not in self.warnings]
+        for name, table in step.tables.items():
+            self.tables[name] = pa.concat_tables([self.tables[name], table]) if name in self.tables else table
+
+
+def run_kind(kind, request, *, resuming=False):
+    """With `resuming`, each step is made by a new runner from the state that the last one saved."""
+    schema, settings = KINDS[kind](), Settings()
+    schema.require_size(request, settings)
+    prepared = schema.prepare(schema.load(request), settings, None)
+    ran, state = Ran(warnings=prepared.warnings), None
+    while True:
+        for step in runner_for(kind)(json.loads(json.dumps(prepared.request)), state, Context(settings, no_tick)):
+            ran.add(step)
+            state = json.loads(json.dumps(step.state, allow_nan=False))
+            if state is None:
+                return ran
+            if resuming:
+                break
