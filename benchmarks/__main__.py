@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-NAMES = ("main_belt", "kepler")
+NAMES = ("main_belt", "kepler", "nbody")
 
 
 def _processor() -> str:

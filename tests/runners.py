@@ -16,6 +16,8 @@ class Ran:
     summary: dict = field(default_factory=dict)
     tables: dict = field(default_factory=dict)
     warnings: list = field(default_factory=list)
+    ending: object = None
+    failure: object = None
 
     def __getitem__(self, name):
         return self.summary[name]
@@ -24,17 +26,18 @@ class Ran:
         return self.tables[table][name].to_numpy()
 
     def add(self, step):
+        self.ending, self.failure = json.loads(json.dumps(step.ending, allow_nan=False)), step.failure
         self.summary |= json.loads(json.dumps(step.summary, allow_nan=False))
         self.warnings += [warning for warning in step.warnings if warning not in self.warnings]
         for name, table in step.tables.items():
             self.tables[name] = pa.concat_tables([self.tables[name], table]) if name in self.tables else table
 
 
-def run_kind(kind, request, *, resuming=False):
+def run_kind(kind, request, *, resuming=False, earlier=None):
     """With `resuming`, each step is made by a new runner from the state that the last one saved."""
     schema, settings = KINDS[kind](), Settings()
     schema.require_size(request, settings)
-    prepared = schema.prepare(schema.load(request), settings, None)
+    prepared = schema.prepare(schema.load(request), settings, lambda job_id, kind: earlier)
     ran, state = Ran(warnings=prepared.warnings), None
     while True:
         for step in runner_for(kind)(json.loads(json.dumps(prepared.request)), state, Context(settings, no_tick)):

@@ -45,7 +45,9 @@ class Desk:
         return self.find(owner, accepted.job_id)
 
     def _create(self, owner: str, schema: KindSchema, request: Request, retry_key: str, fingerprint: str) -> Retried:
-        prepared = schema.prepare(request, self.settings, lambda job_id, kind: self._summary(owner, job_id, kind))
+        prepared = schema.prepare(
+            request, self.settings, lambda job_id, kind: self._earlier_result(owner, job_id, kind)
+        )
         job_id, queue = uuid.uuid4().hex, queue_for(prepared.cost_s)
         self.ledger.reserve(job_id)
         self.store.put_document(request_key(job_id), {"request": prepared.request})
@@ -54,12 +56,12 @@ class Desk:
             send_slice(self._broker, job_id, queue)
         return accepted
 
-    def _summary(self, owner: str, job_id: str, kind: str) -> dict[str, Any]:
+    def _earlier_result(self, owner: str, job_id: str, kind: str) -> Checkpoint:
         try:
             record = self.find(owner, job_id)
             if record.kind != kind:
                 raise InputError(f"Job {job_id} is of kind {record.kind}, not {kind}.")
-            return self.result(record).summary
+            return self.result(record)
         except (NotFound, Conflict) as error:
             raise InputError(error.description) from None
 
@@ -82,6 +84,17 @@ class Desk:
             return Checkpoint.load(self.store, record.checkpoint)
         why = f": {record.error['message']}" if record.error else "" if record.finished else "; wait for it to end"
         raise Conflict(f"Job {record.id} has no result, as its status is {record.status}{why}.")
+
+    def rows_so_far(self, record: JobRecord) -> Checkpoint:
+        """A worker removes a checkpoint once a later one stands, so one that has gone is looked for again."""
+        if record.checkpoint is None:
+            raise Conflict(f"Job {record.id} has saved no rows; its status is {record.status}.")
+        try:
+            return Checkpoint.load(self.store, record.checkpoint)
+        except StoreError:
+            if (newer := self.find(record.owner, record.id)).checkpoint == record.checkpoint:
+                raise
+            return self.rows_so_far(newer)
 
     def delete(self, record: JobRecord) -> None:
         self.ledger.forget(record.id)

@@ -1,23 +1,38 @@
-"""Tables as streams of JSON, CSV or Parquet, one stored part at a time."""
+"""Tables as streams of each format, one stored part at a time."""
 
 import io
 import json
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from osculate_jobs.store import text_columns
+from osculate_api.npz import as_npz
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.store import ResultStore, text_columns
 
 _JSON_ROWS = 2000
 
 
-def _as_json(parts: Iterable[pa.Table], provenance: dict[str, Any]) -> Iterator[bytes]:
+class StoredTable(NamedTuple):
+    store: ResultStore
+    outcome: Checkpoint
+    name: str
+
+    @property
+    def columns(self) -> list[str]:
+        return self.outcome.tables[self.name]["columns"]
+
+    def parts(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
+        return (self.store.get_table(key, columns) for key in self.outcome.tables[self.name]["parts"])
+
+
+def _as_json(table: StoredTable) -> Iterator[bytes]:
     opening = "[\n"
-    for part in parts:
+    for part in table.parts():
         for batch in filter(len, part.to_batches(_JSON_ROWS)):
             yield (opening + ",\n".join(map(json.dumps, batch.to_pylist()))).encode()
             opening = ",\n"
@@ -32,8 +47,8 @@ def _without_formulas(table: pa.Table) -> pa.Table:
     return table
 
 
-def _as_csv(parts: Iterable[pa.Table], provenance: dict[str, Any]) -> Iterator[bytes]:
-    for number, part in enumerate(parts):
+def _as_csv(table: StoredTable) -> Iterator[bytes]:
+    for number, part in enumerate(table.parts()):
         sink = io.BytesIO(b"" if number else (",".join(part.column_names) + "\n").encode())
         sink.seek(0, io.SEEK_END)
         pyarrow.csv.write_csv(_without_formulas(part), sink, pyarrow.csv.WriteOptions(include_header=False))
@@ -47,12 +62,12 @@ def _drained(sink: io.BytesIO) -> bytes:
     return data
 
 
-def _as_parquet(parts: Iterable[pa.Table], provenance: dict[str, Any]) -> Iterator[bytes]:
+def _as_parquet(table: StoredTable) -> Iterator[bytes]:
     """Arrow counts the bytes it has written itself, so the sink can be emptied as it goes."""
     sink, writer = io.BytesIO(), None
-    for part in parts:
+    for part in table.parts():
         if writer is None:
-            schema = part.schema.with_metadata({"provenance": json.dumps(provenance)})
+            schema = part.schema.with_metadata({"provenance": json.dumps(table.outcome.provenance)})
             writer = pq.ParquetWriter(sink, schema, use_dictionary=text_columns(schema))
         writer.write_table(part)
         yield _drained(sink)
@@ -63,11 +78,12 @@ def _as_parquet(parts: Iterable[pa.Table], provenance: dict[str, Any]) -> Iterat
 
 class Format(NamedTuple):
     media_type: str
-    stream: Callable[[Iterable[pa.Table], dict[str, Any]], Iterator[bytes]]
+    stream: Callable[[StoredTable], Iterator[bytes]]
 
 
 FORMATS = {
     "json": Format("application/json", _as_json),
     "csv": Format("text/csv", _as_csv),
     "parquet": Format("application/vnd.apache.parquet", _as_parquet),
+    "npz": Format("application/zip", lambda table: as_npz(table.columns, table.parts)),
 }

@@ -9,7 +9,7 @@ from werkzeug.exceptions import NotFound
 
 from osculate.errors import quoted
 from osculate_api.desk import Desk
-from osculate_api.downloads import FORMATS
+from osculate_api.downloads import FORMATS, StoredTable
 from osculate_api.shapes import (
     JobListSchema,
     JobSchema,
@@ -19,6 +19,7 @@ from osculate_api.shapes import (
     job_document,
     result_document,
 )
+from osculate_jobs.record import Status
 
 _FILES = {form.media_type: {"schema": {"type": "string", "format": "binary"}} for form in FORMATS.values()}
 
@@ -58,16 +59,25 @@ def job_routes(desk: Desk) -> Blueprint:
     @routes.get("/<job_id>/tables/<name>.<extension>")
     @routes.doc(responses={200: {"description": "The table", "content": _FILES}})
     def table(job_id: str, name: str, extension: str) -> Response:
-        """Download a table as json, csv or parquet"""
-        outcome = desk.result(desk.find(g.owner, job_id))
+        """Download a table as json, csv, parquet or npz
+
+        A job that has not succeeded gives the rows that it has saved, with the header Osculate-Partial.
+        """
+        record = desk.find(g.owner, job_id)
+        outcome = desk.rows_so_far(record)
         for what, given, choices in (("table", name, outcome.tables), ("format", extension, FORMATS)):
             if given not in choices:
-                raise NotFound(f"There is no {what} {quoted(given)}; choose from {', '.join(choices)}.")
-        parts = map(desk.store.get_table, outcome.tables[name]["parts"])
+                raise NotFound(f"There is no {what} {quoted(given)}; choose from {', '.join(choices) or 'none'}.")
+        chunks = FORMATS[extension].stream(StoredTable(desk.store, outcome, name))
+        headers = {
+            "Content-Disposition": f'{"inline" if extension == "json" else "attachment"}; filename="{name}.{extension}"'
+        }
+        if record.status != Status.SUCCEEDED:
+            headers["Osculate-Partial"] = record.status
         # Reading the first part now lets a store that is down be an error status instead of a broken download.
-        chunks = FORMATS[extension].stream(itertools.chain([next(parts)], parts), outcome.provenance)
-        disposition = f'{"inline" if extension == "json" else "attachment"}; filename="{name}.{extension}"'
-        return Response(chunks, mimetype=FORMATS[extension].media_type, headers={"Content-Disposition": disposition})
+        return Response(
+            itertools.chain([next(chunks)], chunks), mimetype=FORMATS[extension].media_type, headers=headers
+        )
 
     @routes.post("/<job_id>/cancel")
     @routes.response(200, JobSchema)

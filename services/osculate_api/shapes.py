@@ -48,6 +48,7 @@ class JobSchema(Schema):
     kind = fields.String()
     status = fields.String(validate=_STATUSES)
     progress = fields.Float(validate=Range(0, 1))
+    seconds_left = fields.Float(allow_none=True, metadata=doc("An estimate, while the job is running"))
     created_at = fields.String()
     started_at = fields.String(allow_none=True)
     finished_at = fields.String(allow_none=True)
@@ -65,7 +66,7 @@ class JobListSchema(Schema):
 class TableSchema(Schema):
     rows = fields.Integer()
     columns = fields.List(fields.String())
-    url = fields.String(metadata=doc("Of the JSON; change its ending to .csv or .parquet for those"))
+    url = fields.String(metadata=doc("Of the JSON; change its ending for another format"))
 
 
 class ResultSchema(Schema):
@@ -84,7 +85,10 @@ def _iso(unix_s: float | None) -> str | None:
 
 def job_document(record: JobRecord) -> dict[str, Any]:
     return {
-        **{name: getattr(record, name) for name in ("id", "kind", "status", "progress", "warnings", "error")},
+        **{
+            name: getattr(record, name)
+            for name in ("id", "kind", "status", "progress", "seconds_left", "warnings", "error")
+        },
         **{name: _iso(getattr(record, name)) for name in ("created_at", "started_at", "finished_at", "expires_at")},
         "links": {
             link: url_for(f"jobs.{view}", job_id=record.id)

@@ -1,10 +1,13 @@
 """The core's numbers as JSON can hold them."""
 
+import base64
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+
+_BITS = "float64_base64"
 
 
 def as_json(value: Any) -> Any:
@@ -18,3 +21,20 @@ def as_json(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [as_json(inner) for inner in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def packed(value: Any) -> Any:
+    """For a checkpoint: arrays of doubles, and doubles that are not finite, keep their very bits."""
+    if isinstance(value, np.ndarray) or (isinstance(value, float) and not math.isfinite(value)):
+        return {"shape": list(np.shape(value)), _BITS: base64.b64encode(np.asarray(value, "<f8").tobytes()).decode()}
+    if isinstance(value, Mapping):
+        return {name: packed(inner) for name, inner in value.items()}
+    return [packed(inner) for inner in value] if isinstance(value, list | tuple) else as_json(value)
+
+
+def unpacked(value: Any) -> Any:
+    if isinstance(value, dict) and _BITS in value:
+        return np.frombuffer(base64.b64decode(value[_BITS]), "<f8").reshape(value["shape"]).copy()[()]
+    if isinstance(value, dict):
+        return {name: unpacked(inner) for name, inner in value.items()}
+    return [unpacked(inner) for inner in value] if isinstance(value, list) else value

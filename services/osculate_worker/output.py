@@ -1,10 +1,12 @@
 """Gathers a slice's steps into table parts and a checkpoint."""
 
+from contextlib import suppress
+
 import pyarrow as pa
 
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.record import JobRecord
-from osculate_jobs.store import ResultStore
+from osculate_jobs.store import ResultStore, StoreError
 from osculate_worker.runner import Step
 
 _ROWS_PER_PART = 50_000
@@ -16,12 +18,13 @@ class SliceOutput:
     def __init__(self, store: ResultStore, record: JobRecord) -> None:
         self._store, self._prefix = store, f"{record.id}/{record.attempt}"
         self._pending: dict[str, list[pa.Table]] = {}
-        saved = record.checkpoint
+        saved = self._committed = record.checkpoint
+        self._saves = 0
         self.checkpoint = Checkpoint.load(store, saved) if saved else Checkpoint(warnings=list(record.warnings))
 
     def add(self, step: Step) -> None:
         checkpoint = self.checkpoint
-        checkpoint.state, checkpoint.provenance = step.state, step.provenance
+        checkpoint.state, checkpoint.provenance, checkpoint.ending = step.state, step.provenance, step.ending
         checkpoint.warn(step.warnings)
         for name, value in step.summary.items():
             if isinstance(value, list):
@@ -47,6 +50,14 @@ class SliceOutput:
         """The checkpoint's key. It counts for nothing until the record points to it."""
         for name in list(self._pending):
             self._write_part(name)
-        key = f"{self._prefix}.checkpoint.json"
+        self._saves += 1
+        key = f"{self._prefix}.checkpoint.{self._saves}.json"
         self.checkpoint.save(self._store, key)
         return key
+
+    def note_commit(self, key: str) -> None:
+        """The record now points to `key`, so the checkpoint before it can go."""
+        earlier, self._committed = self._committed, key
+        if earlier:
+            with suppress(StoreError):
+                self._store.remove(earlier)

@@ -22,6 +22,8 @@ class Step:
     tables: dict[str, pa.Table]  # rows to append
     summary: dict[str, Any] = field(default_factory=dict)  # lists are appended, and other values replace
     warnings: list[str] = field(default_factory=list)
+    ending: Any = None  # with the last unit: JSON from which another job can go on
+    failure: str | None = None  # with the last unit: why the job fails, though its rows are kept
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The slice loop: claim a job, work on it for some seconds, commit, and hand it back."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ from osculate_jobs.store import ResultStore, StoreError, request_key
 from osculate_worker.heartbeat import Heartbeat, LeaseLostError
 from osculate_worker.output import SliceOutput
 from osculate_worker.runner import Context, runner_for
+
+# A job saves once early, so that it has rows to download by the time it shows progress.
+_FIRST_ROWS_S = 0.3
 
 log = structlog.get_logger()
 
@@ -49,22 +53,35 @@ class Slicer:
     def _work(self, record: JobRecord, lease: Lease, heartbeat: Heartbeat) -> None:
         output, settings = SliceOutput(self.store, record), self.ledger.settings
         request = self.store.get_document(request_key(record.id))["request"]
-        deadline = None
+        deadline, first_rows_due = None, math.inf if record.checkpoint else time.monotonic() + _FIRST_ROWS_S
         for step in runner_for(record.kind)(request, output.checkpoint.state, Context(settings, heartbeat.tick)):
             heartbeat.tick()
             output.add(step)
-            heartbeat.progress = step.progress
             # The clock starts after the first step, so that the cost of resuming cannot use up every slice.
             deadline = deadline or time.monotonic() + settings.slice_seconds
             if step.state is None or time.monotonic() >= deadline:
                 break
+            if time.monotonic() >= first_rows_due:
+                self._commit(output, lease)
+                first_rows_due = math.inf
+            heartbeat.progress = step.progress
+        if step.failure:
+            self._commit(output, lease)
+            raise InputError(step.failure)
         key, warnings = output.save(), output.checkpoint.shown_warnings
-        if output.checkpoint.state is None:
-            if self.ledger.succeed(lease, key, warnings):
-                log.info("job succeeded", job=record.id, kind=record.kind)
+        if step.state is None and self.ledger.succeed(lease, key, warnings):
+            log.info("job succeeded", job=record.id, kind=record.kind)
         # A job that outlasts one slice is long, whatever was estimated.
-        elif self.ledger.pause(lease, key, warnings, heartbeat.progress, LONG):
+        elif step.state is not None and self.ledger.pause(lease, key, warnings, step.progress, LONG):
             self.send(record.id, LONG)
+        else:
+            raise LeaseLostError
+        output.note_commit(key)
+
+    def _commit(self, output: SliceOutput, lease: Lease) -> None:
+        if not self.ledger.commit(lease, key := output.save(), output.checkpoint.shown_warnings):
+            raise LeaseLostError
+        output.note_commit(key)
 
     def sweep(self) -> None:
         """Remove the files of jobs that expired, were deleted, or never got a record."""

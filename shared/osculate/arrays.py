@@ -1,5 +1,6 @@
 """Array types, and arithmetic on vectors held along the last axis."""
 
+import math
 from collections.abc import Callable
 from typing import TypeAlias
 
@@ -43,3 +44,10 @@ def circle_degrees(radians: Floats) -> Floats:
     """Degrees in [0, 360): the remainder of a tiny negative angle alone would round to 360."""
     degrees = np.degrees(radians) % 360.0
     return np.where(degrees == 360.0, 0.0, degrees)
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Starting on a cache line, so that no vector load of a kernel straddles two."""
+    memory = np.zeros(math.prod(shape) + 8)
+    first = -memory.ctypes.data % 64 // 8
+    return memory[first : first + math.prod(shape)].reshape(shape)

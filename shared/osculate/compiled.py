@@ -18,15 +18,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep it on disk."""
+def _cached(function: Function, **options: bool) -> Function:
     # numba reads the setting while decorating; putting it back leaves other users of numba undisturbed.
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(kernel_folder(Path(function.__code__.co_filename)))
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, **options, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    return _cached(function)
+
+
+def long_kernel(function: Function) -> Function:
+    """A `kernel` that lets other threads run meanwhile, so it must touch only its own arguments."""
+    return _cached(function, nogil=True)
 
 
 def routine(function: Function) -> Function:
@@ -37,3 +46,11 @@ def routine(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A `routine` small or hot enough to be merged into each caller."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def glue(function: Function) -> Function:
+    """A function that mostly calls large routines. It is pasted into each caller before anything is compiled.
+
+    Compiled on its own, it would have those routines optimised once more, which is what makes compiling slow.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

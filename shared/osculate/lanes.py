@@ -206,6 +206,62 @@ def rough_inverse_cube_root(typing: Any, values: Any) -> Any:
 
 
 @intrinsic
+def rough_inverse_root(typing: Any, values: Any) -> Any:
+    """In single precision, which is twice as quick, and whose square a double holds exactly."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        singles = ir.VectorType(ir.FloatType(), WIDTH)
+        root = cgutils.get_or_insert_function(
+            builder.module, ir.FunctionType(singles, [singles]), f"llvm.sqrt.v{WIDTH}f32"
+        )
+        rooted = builder.call(root, [builder.fptrunc(arguments[0], singles)])
+        return builder.fpext(builder.fdiv(ir.Constant(singles, [1.0] * WIDTH), rooted), _VECTOR)
+
+    return _LANES(_LANES), generate
+
+
+@intrinsic
+def power_of_two(typing: Any, whole: Any) -> Any:
+    """For whole numbers within a double's range of exponents."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words = ir.VectorType(ir.IntType(64), WIDTH)
+        # Added to 2^52, the biased exponent stands in the lowest bits.
+        bits = builder.bitcast(builder.fadd(arguments[0], ir.Constant(_VECTOR, [2.0**52 + 1023] * WIDTH)), words)
+        return builder.bitcast(builder.shl(bits, ir.Constant(words, [52] * WIDTH)), _VECTOR)
+
+    return _LANES(_LANES), generate
+
+
+@intrinsic
+def minimum(typing: Any, left: Any, right: Any) -> Any:
+    """Lane by lane; `right` where either is NaN."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        one, other = _vectors(context, builder, signature, arguments)
+        return builder.select(builder.fcmp_ordered("<", one, other), one, other)
+
+    return _LANES(left, right), generate
+
+
+@intrinsic
+def less(typing: Any, left: Any, right: Any) -> Any:
+    """1 in each lane where `left < right`, and otherwise 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        holds = builder.fcmp_ordered("<", *_vectors(context, builder, signature, arguments))
+        return builder.select(holds, ir.Constant(_VECTOR, [1.0] * WIDTH), ir.Constant(_VECTOR, [0.0] * WIDTH))
+
+    return _LANES(left, right), generate
+
+
+@intrinsic
+def maximum(typing: Any, left: Any, right: Any) -> Any:
+    """Lane by lane; `right` where either is NaN."""
+    return _LANES(left, right), lambda *call: _larger(call[1], *_vectors(*call))
+
+
+@intrinsic
 def power(typing: Any, values: Any, exponent: Any) -> Any:
     return _LANES(_LANES, types.float64), _llvm_function("pow")
 

@@ -1,9 +1,11 @@
 """What a result was computed with, and what was left out."""
 
+import math
 from importlib.metadata import version
 from typing import Any
 
 from osculate import __version__
+from osculate.nbody.system import Forces
 from osculate.sky.kernels import asteroids_installed
 
 _ASTEROIDS = "16 massive asteroids"
@@ -37,6 +39,16 @@ def provenance(dynamics: str | None) -> dict[str, Any]:
 def plain_provenance(forces: list[str]) -> dict[str, Any]:
     """For work that uses no outside data."""
     return {"version": __version__, "kernels": [], "forces": forces, "left_out": []}
+
+
+def nbody_provenance(forces: Forces, from_de440: bool) -> dict[str, Any]:
+    acting = {
+        "softened point masses" if forces.softening else "point masses": True,
+        "a power law about the central body": forces.strength,
+        "relativity of the central body": math.isfinite(forces.speed_of_light),
+        "J2 of the central body": forces.j2,
+    }
+    return plain_provenance([name for name, acts in acting.items() if acts]) | {"kernels": ["DE440"] * from_de440}
 
 
 def force_caveats(dynamics: str | None) -> list[str]:

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 from osculate.arrays import Floats
 from osculate.compiled import inline
-from osculate.lanes import Lanes, absolute, load, spread, store
+from osculate.lanes import Lanes, absolute, load, load_at, spread, store, store_at, total
 
 Triple: TypeAlias = tuple[Any, Any, Any]
 # A symmetric 3 x 3 matrix: its diagonal, and the entries yz, zx and xy.
@@ -99,3 +99,36 @@ def write_lanes(rows: Floats, first: int, a: Triple) -> None:
     store(rows, (first,), a[0])
     store(rows, (first + 1,), a[1])
     store(rows, (first + 2,), a[2])
+
+
+@inline
+def read_column(rows: Floats, first: int, column: int) -> Triple:
+    return rows[first, column], rows[first + 1, column], rows[first + 2, column]
+
+
+@inline
+def write_column(rows: Floats, first: int, column: int, a: Triple) -> None:
+    rows[first, column], rows[first + 1, column], rows[first + 2, column] = a
+
+
+@inline
+def read_columns(rows: Floats, first: int, column: int) -> Triple:
+    """Eight neighbouring columns, one in each lane."""
+    return load_at(rows[first], column), load_at(rows[first + 1], column), load_at(rows[first + 2], column)
+
+
+@inline
+def write_columns(rows: Floats, first: int, column: int, a: Triple) -> None:
+    store_at(rows[first], column, a[0])
+    store_at(rows[first + 1], column, a[1])
+    store_at(rows[first + 2], column, a[2])
+
+
+@inline
+def totals(a: Triple) -> Triple:
+    return total(a[0]), total(a[1]), total(a[2])
+
+
+@inline
+def widened(a: Triple) -> Triple:
+    return spread(a[0]), spread(a[1]), spread(a[2])

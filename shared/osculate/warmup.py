@@ -1,6 +1,7 @@
 """Compile or load every kernel, and read the tables, before work arrives or a process forks."""
 
 import fcntl
+import functools
 import time
 from collections.abc import Callable
 
@@ -9,6 +10,8 @@ import numpy as np
 from osculate.cache import core_folder
 from osculate.dynamics.propagation import propagate
 from osculate.nbody.restricted import restricted_path
+from osculate.nbody.simulation import simulate
+from osculate.nbody.system import INTEGRATORS, Rules, make_system
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import rotation_table
@@ -27,10 +30,15 @@ def _conics() -> None:
     eccentric_from_mean(1.0, 0.5)
 
 
+def _nbody(integrator: str) -> None:
+    simulate(make_system(["a", "b"], np.ones(2), np.vstack([_STATE, -_STATE])), _DAYS, Rules(integrator, 0.1))
+
+
 _STAGES: dict[str, Callable[[], object]] = {
     "planetary ephemeris": lambda: body_states(SUN, _DAYS),
     "two-body motion": _conics,
     "restricted three-body problem": lambda: restricted_path(0.1, _STATE[0], _DAYS),
+    **{f"n-body, {name}": functools.partial(_nbody, name) for name in INTEGRATORS[:4]},
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
 }
 

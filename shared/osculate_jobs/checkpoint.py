@@ -16,6 +16,7 @@ class Checkpoint:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows, columns, and the keys of the parts in order
     warnings: list[str] = field(default_factory=list)
     more_warnings: int = 0
+    ending: Any = None  # what another job needs to go on from this one
 
     @classmethod
     def load(cls, store: ResultStore, key: str) -> "Checkpoint":

@@ -82,13 +82,21 @@ end
 function operations.renew(id, attempt, lease, progress)
   if not holds(id, attempt) then return false end
   redis.call('ZADD', PREFIX .. 'leases', after(lease), id)
-  if tonumber(progress) > tonumber(field(id, 'progress')) then redis.call('HSET', job(id), 'progress', progress) end
+  if tonumber(progress) > tonumber(field(id, 'progress')) then
+    redis.call('HSET', job(id), 'progress', progress, 'progress_at', after(0))
+  end
+  return true
+end
+
+function operations.commit(id, attempt, checkpoint, warnings)
+  if not holds(id, attempt) then return false end
+  redis.call('HSET', job(id), 'checkpoint', checkpoint, 'warnings', warnings, 'crashes', 0)
   return true
 end
 
 function operations.pause(id, attempt, checkpoint, warnings, progress, queue)
-  if not operations.renew(id, attempt, 0, progress) then return false end
-  redis.call('HSET', job(id), 'checkpoint', checkpoint, 'warnings', warnings, 'crashes', 0)
+  if not operations.commit(id, attempt, checkpoint, warnings) then return false end
+  operations.renew(id, attempt, 0, progress)
   enqueue(id, queue, after(0))
   return true
 end

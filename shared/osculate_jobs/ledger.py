@@ -110,6 +110,9 @@ class Ledger:
     def renew(self, lease: Lease, progress: float) -> bool:
         return bool(self._run("renew", *lease, self.settings.lease_seconds, progress))
 
+    def commit(self, lease: Lease, checkpoint: str, warnings: list[str]) -> bool:
+        return bool(self._run("commit", *lease, checkpoint, json.dumps(warnings)))
+
     def pause(self, lease: Lease, checkpoint: str, warnings: list[str], progress: float, queue: str) -> bool:
         return bool(self._run("pause", *lease, checkpoint, json.dumps(warnings), progress, queue))
 

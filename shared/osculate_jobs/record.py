@@ -45,13 +45,12 @@ class JobRecord:
     started_at: float | None
     finished_at: float | None
     expires_at: float | None
+    progress_at: float | None
 
     @classmethod
     def from_hash(cls, stored: Mapping[str, str]) -> "JobRecord":
         require_known_format(int(stored["format"]))
-        started, finished, expires = (
-            float(stored[name]) if name in stored else None for name in ("started_at", "finished_at", "expires_at")
-        )
+        moments = ("started_at", "finished_at", "expires_at", "progress_at")
         return cls(
             id=stored["id"],
             kind=stored["kind"],
@@ -65,11 +64,16 @@ class JobRecord:
             warnings=json.loads(stored["warnings"]),
             error=json.loads(stored["error"]) if "error" in stored else None,
             created_at=float(stored["created_at"]),
-            started_at=started,
-            finished_at=finished,
-            expires_at=expires,
+            **{name: float(stored[name]) if name in stored else None for name in moments},
         )
 
     @property
     def finished(self) -> bool:
         return self.status not in (Status.QUEUED, Status.RUNNING)
+
+    @property
+    def seconds_left(self) -> float | None:
+        """At the pace so far."""
+        if self.finished or not (self.progress and self.progress_at and self.started_at):
+            return None
+        return round((self.progress_at - self.started_at) * (1 - self.progress) / self.progress, 1)

@@ -53,7 +53,9 @@ class Settings:
     # The largest request, also after a gzip upload is unpacked.
     max_body_bytes: int = 64 * 1024 * 1024
     # The most rows in one table.
-    max_rows: int = 5_000_000
+    max_rows: int = 20_000_000
+    # The most time on one core that a job may be expected to take.
+    max_work_seconds: float = 86_400.0
     # How long a worker stays on one job before it saves and lets others have a turn.
     slice_seconds: float = 5.0
     # How long a worker may be silent before its job is given to another.

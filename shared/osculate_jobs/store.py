@@ -72,14 +72,17 @@ class ResultStore:
         pq.write_table(table, sink, use_dictionary=text_columns(table.schema))
         self._put(key, sink.getvalue().to_pybytes())
 
-    def get_table(self, key: str) -> pa.Table:
-        return pq.ParquetFile(pa.BufferReader(self._get(key))).read(use_threads=False)
+    def get_table(self, key: str, columns: list[str] | None = None) -> pa.Table:
+        return pq.ParquetFile(pa.BufferReader(self._get(key))).read(columns, use_threads=False)
+
+    def remove(self, key: str) -> None:
+        with _reporting("delete"), suppress(FileNotFoundError):
+            obstore.delete(self._objects, key)
 
     def remove_job(self, job_id: str) -> None:
         with _reporting("delete"):
             for entry in obstore.list(self._objects, f"{job_id}/").collect():
-                with suppress(FileNotFoundError):
-                    obstore.delete(self._objects, entry["path"])
+                self.remove(entry["path"])
 
     def is_writable(self) -> bool:
         return self._folder.is_dir() and os.access(self._folder, os.W_OK)

@@ -31,7 +31,7 @@ def with_orbit(given):
         (MARS | {"times": {"iso": ["2700-01-01"]}}, "DE440"),
         (MARS | {"times": NIGHT | {"step": "0m"}}, "times.step"),
         (MARS | {"times": NIGHT | {"stop": "2020-01-01"}}, "times.stop: the stop is before the start"),
-        (MARS | {"times": NIGHT | {"stop": "2600-01-01", "step": "1s"}}, "limit of 5,000,000"),
+        (MARS | {"times": NIGHT | {"stop": "2600-01-01", "step": "1s"}}, "limit of 20,000,000"),
         (with_orbit(orbit(e=-0.1)), "orbits.1.elements.e"),
         (with_orbit(orbit(e=1.2)), "orbits.1.elements.a_au"),
         (with_orbit(orbit("two\nlines")), "orbits.1.name"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from osculate.arrays import Floats
+from osculate.arrays import Floats, aligned_zeros
 from osculate.compiled import inline, routine
 from osculate.constants import AU_KM
 from osculate.integrators.gauss_legendre import NODES
@@ -35,10 +35,7 @@ class Perturbers(NamedTuple):
 def load_perturbers(with_asteroids: bool) -> Perturbers:
     """One cache for the process. Kernels hold the interpreter lock, so threads cannot disturb each other's slots."""
     kernels = load_kernels(with_asteroids)
-    shape = (_SLOTS, len(kernels.series) - 1, POTENTIAL + 1, WIDTH)
-    memory = np.empty(math.prod(shape) + WIDTH)
-    to_cache_line = -memory.ctypes.data % 64 // 8
-    tables = memory[to_cache_line : to_cache_line + math.prod(shape)].reshape(shape)
+    tables = aligned_zeros(_SLOTS, len(kernels.series) - 1, POTENTIAL + 1, WIDTH)
     return Perturbers(kernels, np.full((_SLOTS, 2), np.nan), tables)
 
 

@@ -9,8 +9,9 @@ from numpy.polynomial import legendre
 
 from osculate.arrays import Floats
 from osculate.compiled import inline
-from osculate.lanes import WIDTH, Lanes, lane, load, total
-from osculate.triples import Triple, plus, plus_times, read, times, write
+from osculate.integrators.collocation import integrated, weighted
+from osculate.lanes import WIDTH, Lanes, load, total
+from osculate.triples import Triple, plus, plus_times, read, write
 
 _ROOTS, _QUADRATURE = legendre.leggauss(WIDTH)
 # Row k turns values at the nodes into the coefficient of the k-th Legendre polynomial.
@@ -46,41 +47,21 @@ def mean(values: Lanes) -> float:
 
 
 @inline
-def _applied(matrix: Floats, values: Lanes) -> Lanes:
-    even = load(matrix, (0,)) * lane(values, 0)
-    odd = load(matrix, (1,)) * lane(values, 1)
-    for node in range(2, WIDTH, 2):
-        even += load(matrix, (node,)) * lane(values, node)
-        odd += load(matrix, (node + 1,)) * lane(values, node + 1)
-    return even + odd
-
-
-@inline
-def _integrated(matrix: Floats, factor: float, values: Triple) -> Triple:
-    return times(factor, (_applied(matrix, values[0]), _applied(matrix, values[1]), _applied(matrix, values[2])))
-
-
-@inline
 def rise(acceleration: Triple, step: float) -> Triple:
     """The velocity gained by each node."""
-    return _integrated(_GAINS, step, acceleration)
+    return integrated(_GAINS, step, acceleration)
 
 
 @inline
 def bend(acceleration: Triple, step: float) -> Triple:
     """How far the accelerations move each node from the straight line."""
-    return _integrated(_DISPLACEMENTS, step * step, acceleration)
-
-
-@inline
-def _weighted(weights: Lanes, values: Triple) -> Triple:
-    return total(weights * values[0]), total(weights * values[1]), total(weights * values[2])
+    return integrated(_DISPLACEMENTS, step * step, acceleration)
 
 
 @inline
 def legendre_size(acceleration: Triple, degree: int) -> float:
     """The size of one Legendre coefficient; the last ones tell how well the polynomial fits."""
-    x, y, z = _weighted(load(_TO_LEGENDRE, (degree,)), acceleration)
+    x, y, z = weighted(load(_TO_LEGENDRE, (degree,)), acceleration)
     return abs(x) + abs(y) + abs(z)
 
 
@@ -110,10 +91,10 @@ def moved(
 ) -> tuple[Triple, Triple]:
     """Position and velocity at `elapsed` into a step that began in the state `start`."""
     position, velocity = read(start, 0), read(start, 3)
-    curve = _weighted(weights[0] * (step * step), acceleration)
+    curve = weighted(weights[0] * (step * step), acceleration)
     return (
         plus(position, plus_times(curve, elapsed, velocity)),
-        plus_times(velocity, step, _weighted(weights[1], acceleration)),
+        plus_times(velocity, step, weighted(weights[1], acceleration)),
     )
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from osculate.arrays import Floats
 from osculate.compiled import inline, kernel, routine
-from osculate.triples import dot, plus_times, read, times, write
+from osculate.triples import Triple, dot, plus_times, read, times, write
 
 _SERIES_TERMS = 12
 _SERIES_LIMIT = 4.0
@@ -82,19 +82,25 @@ def universal_anomaly(gm: float, beta: float, radius: float, radial: float, elap
     return sign * s
 
 
+@inline
+def conic_step(gm: float, position: Triple, velocity: Triple, elapsed: float) -> tuple[Triple, Triple]:
+    radius, radial = math.sqrt(dot(position, position)), dot(position, velocity)
+    beta = 2 * gm / radius - dot(velocity, velocity)
+    g0, g1, g2, _ = g_functions(beta, universal_anomaly(gm, beta, radius, radial, elapsed))
+    remainder = radius * g0 + radial * g1
+    distance = remainder + gm * g2
+    return (
+        plus_times(times(1 - gm * g2 / radius, position), radius * g1 + radial * g2, velocity),
+        plus_times(times(-gm * g1 / (radius * distance), position), remainder / distance, velocity),
+    )
+
+
 @kernel
 def _propagate(gm: Floats, states: Floats, elapsed: Floats, out: Floats) -> None:
     for row in range(len(states)):
-        position, velocity = read(states[row], 0), read(states[row], 3)
-        radius, radial = math.sqrt(dot(position, position)), dot(position, velocity)
-        beta = 2 * gm[row] / radius - dot(velocity, velocity)
-        g0, g1, g2, _ = g_functions(beta, universal_anomaly(gm[row], beta, radius, radial, elapsed[row]))
-        remainder = radius * g0 + radial * g1
-        distance = remainder + gm[row] * g2
-        f, g = 1 - gm[row] * g2 / radius, radius * g1 + radial * g2
-        write(out[row], 0, plus_times(times(f, position), g, velocity))
-        f_rate, g_rate = -gm[row] * g1 / (radius * distance), remainder / distance
-        write(out[row], 3, plus_times(times(f_rate, position), g_rate, velocity))
+        position, velocity = conic_step(gm[row], read(states[row], 0), read(states[row], 3), elapsed[row])
+        write(out[row], 0, position)
+        write(out[row], 3, velocity)
 
 
 def propagate_conic(gm: ArrayLike, states: ArrayLike, elapsed: ArrayLike) -> Floats:

@@ -5,11 +5,12 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 from marshmallow import Schema
 
+from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.settings import Settings
 
 Request: TypeAlias = dict[str, Any]
-# Given a job's id and the kind it must be, the summary of its result; raises InputError if there is none to be had.
-ResultFinder: TypeAlias = Callable[[str, str], dict[str, Any]]
+# Given a job's id and the kind it must be, its result; raises InputError if there is none to be had.
+ResultFinder: TypeAlias = Callable[[str, str], Checkpoint]
 
 
 class Prepared(NamedTuple):

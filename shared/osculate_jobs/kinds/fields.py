@@ -11,6 +11,7 @@ from marshmallow.validate import Range
 from osculate.errors import InputError
 from osculate.sky.instants import require_covered
 
+_MOST_IN_A_RANGE = 5_000_000
 POSITIVE = Range(min=0, min_inclusive=False)
 
 
@@ -30,6 +31,11 @@ def doc(description: str) -> dict[str, str]:
 def covered(jd: float | list[float]) -> None:
     with blaming():
         require_covered(jd)
+
+
+def require_series_length(count: int) -> None:
+    if count > _MOST_IN_A_RANGE:
+        raise ValidationError(f"The range has {count:,} times, which passes the limit of {_MOST_IN_A_RANGE:,}.")
 
 
 def printable(text: str) -> None:

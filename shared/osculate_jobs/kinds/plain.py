@@ -10,7 +10,7 @@ from marshmallow.validate import OneOf, Range
 from osculate.arrays import Floats
 from osculate.twobody.domain import conic_size, require_reachable
 from osculate.units import UNITS
-from osculate_jobs.kinds.fields import BoundedList, blaming, doc
+from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_series_length
 from osculate_jobs.settings import Settings
 
 MOST_LISTED = 1_000_000
@@ -83,7 +83,9 @@ class PlainTimes(fields.Field):
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if isinstance(value, dict):
-            return _RangeSchema().load(value)
+            span = _RangeSchema().load(value)
+            require_series_length(count_plain_times(span))
+            return span
         times = BoundedList(fields.Float(), MOST_LISTED).deserialize(value)
         SIGNED(max(map(abs, times)))
         return times

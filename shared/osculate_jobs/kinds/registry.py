@@ -4,6 +4,7 @@ from osculate_jobs.kinds.base import KindSchema
 from osculate_jobs.kinds.ephemeris import EphemerisSchema
 from osculate_jobs.kinds.kepler import KeplerSchema
 from osculate_jobs.kinds.masses import MassesSchema
+from osculate_jobs.kinds.nbody import NbodySchema
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
 from osculate_jobs.kinds.three_body import ThreeBodySchema
 from osculate_jobs.kinds.two_body import TwoBodySchema
@@ -15,5 +16,6 @@ _SCHEMAS: tuple[type[KindSchema], ...] = (
     TwoBodySchema,
     MassesSchema,
     ThreeBodySchema,
+    NbodySchema,
 )
 KINDS = {schema.kind: schema for schema in _SCHEMAS}

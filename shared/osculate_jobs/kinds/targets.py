@@ -37,7 +37,7 @@ class TargetsSchema(KindSchema):
                 raise ValidationError("Applies only together with orbit_job.", "names")
             return request, []
         with blaming("orbit_job"):
-            objects = find_result(request["orbit_job"], OrbitDeterminationSchema.kind)["objects"]
+            objects = find_result(request["orbit_job"], OrbitDeterminationSchema.kind).summary["objects"]
         with blaming("names"):
             objects = _chosen(objects, request.get("names"))
         doubts = [

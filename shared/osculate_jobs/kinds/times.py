@@ -8,7 +8,7 @@ from marshmallow.validate import OneOf
 from osculate.errors import InputError
 from osculate.sky.clock import parse_step_s
 from osculate.sky.instants import SCALES, Instants, as_reading, range_length
-from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of, require_series_length
 
 _MOST_JD, _MOST_ISO = 1_000_000, 100_000
 _RANGE = ("start", "stop", "step")
@@ -43,7 +43,7 @@ class TimesSchema(Schema):
             with blaming("start"):
                 as_reading(data["start"], data["scale"])
             with blaming("stop"):
-                _range_length(data)
+                require_series_length(_range_length(data))
         for index, text in enumerate(data.get("iso", ())):
             try:
                 as_reading(text, data["scale"])

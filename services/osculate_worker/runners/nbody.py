@@ -1,0 +1,189 @@
+"""Runs `nbody` jobs, a few tenths of a second at a time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.errors import InputError
+from osculate.nbody.effort import require_apart, step_warnings, timescales
+from osculate.nbody.events import Event
+from osculate.nbody.integrals import DRIFTS
+from osculate.nbody.simulation import Simulation, Stretch, with_step
+from osculate.nbody.system import ADAPTIVE, Forces, System
+from osculate.provenance import nbody_provenance
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.nbody_parts import to_rules
+from osculate_jobs.kinds.nbody_size import DATED_PRESETS, Schedule
+from osculate_worker.documents import as_json, packed, unpacked
+from osculate_worker.nbody_setup import system_from_json
+from osculate_worker.nbody_tables import Sheet
+from osculate_worker.runner import Context, Step
+
+_SECONDS_PER_STEP, _ROWS_PER_STEP, _SECONDS_PER_STRETCH = 0.1, 25_000, 1e-3
+# A pace is judged only over this many steps, which no single close pass takes.
+_PACE_STEPS = 200_000
+_NOTABLE_ENERGY_ERROR = 1e-4
+
+
+@dataclass
+class _Progress:
+    """All that a run carries from step to step."""
+
+    system: dict[str, Any]  # at the start
+    step: float | None
+    simulation: dict[str, Any] | None = None  # of the leg under way
+    done: int = 0
+    steps: int = 0
+    events: int = 0
+    outcome: str = "completed"
+    worst: Floats = field(default_factory=lambda: np.full(len(DRIFTS), np.nan))
+    held: Floats | None = None  # records that wait to be put in the order asked
+    pace_mark: tuple[int, float] | None = None
+
+
+class _Run:
+    def __init__(self, request: Request, state: Any, context: Context) -> None:
+        self.request, self.context, self.schedule = request, context, Schedule(request)
+        self.warnings: list[str] = []
+        self.progress = _Progress(**unpacked(state)) if state else self._begin()
+        given = self.progress.system
+        self.system = System(**given | {"names": tuple(given["names"]), "forces": Forces(*given["forces"])})
+        self.rules = replace(to_rules(request), step=self.progress.step)
+        self.sheet, self.last = Sheet(request, self.system, self.schedule.count), self.system
+        self.simulation: Simulation | None = None
+        if self.schedule.order is not None and self.progress.held is None:
+            # Two more rows, for the times at which the two legs may stop.
+            self.progress.held = np.full((self.schedule.count + 2, self.sheet.width), np.nan)
+
+    def _begin(self) -> _Progress:
+        if carried := unpacked(self.request.get("carried")):
+            same_way = self.schedule.span(0) * carried.pop("direction") > 0
+            return _Progress(**carried | {"simulation": carried["simulation"] if same_way else None})
+        system = system_from_json(self.request, self.context.tick)
+        require_apart(system, to_rules(self.request))
+        rules = with_step(system, to_rules(self.request))
+        self.warnings += step_warnings(system, rules, timescales(system))
+        return _Progress(vars(system), None if rules.integrator in ADAPTIVE else rules.step)
+
+    def _current(self) -> Simulation:
+        if self.simulation is None:
+            self.simulation = Simulation(
+                self.system, self.rules, self.schedule.start, self.schedule.span(self.progress.done)
+            )
+            if self.progress.simulation:
+                self.simulation.restore(self.progress.simulation)
+        return self.simulation
+
+    def _check_pace(self, simulation: Simulation, end_time: float) -> None:
+        steps, time = self.progress.pace_mark = self.progress.pace_mark or (self.progress.steps, simulation.time)
+        if self.rules.integrator in ADAPTIVE and self.progress.steps - steps >= _PACE_STEPS:
+            self.progress.pace_mark, limit = None, self.context.settings.max_work_seconds
+            seconds = (self.progress.steps - steps) * simulation.step_seconds
+            if seconds * abs(end_time - simulation.time) > 2 * limit * abs(simulation.time - time):
+                raise InputError(
+                    f"the step collapsed at t = {simulation.time:.15g}: {simulation.closest_pair()} orbit so tightly "
+                    f"that the rest would pass the limit of {limit:,.0f} s of work; use radii or softening"
+                )
+
+    def _stretch(self) -> tuple[Stretch, Floats, float]:
+        """One stretch, its records that can be written now, and its estimated cost."""
+        progress, simulation, end = self.progress, self._current(), self.schedule.leg_end(self.progress.done)
+        self._check_pace(simulation, self.schedule.start + self.schedule.span(progress.done))
+        before = simulation.steps
+        stretch = simulation.advance(
+            self.schedule.times(progress.done, min(end, progress.done + simulation.most_times))
+        )
+        records = self.sheet.records(stretch)
+        if progress.held is not None and self.schedule.order is not None:
+            stop_row = [-2 if simulation.direction < 0 else -1]
+            progress.held[
+                stop_row if simulation.stopped_by else self.schedule.order[progress.done :][: len(records)]
+            ] = records
+            records = records[:0]
+        progress.done = end if simulation.stopped_by else progress.done + len(stretch.times)
+        progress.steps, progress.events = (
+            progress.steps + simulation.steps - before,
+            progress.events + len(stretch.events),
+        )
+        progress.worst = np.fmax.reduce(np.vstack([progress.worst, stretch.drifts]))
+        progress.outcome = simulation.stopped_by or progress.outcome
+        if len(stretch.times):
+            self.last = replace(stretch.system, states=stretch.states[-1])
+        if progress.done == end < self.schedule.count:
+            self.simulation = progress.simulation = progress.pace_mark = None
+        return stretch, records, _SECONDS_PER_STRETCH + (simulation.steps - before) * simulation.step_seconds
+
+    def _share_done(self) -> float:
+        schedule, done = self.schedule, self.progress.done
+        earlier = abs(schedule.span(0)) if 0 < schedule.backward <= done < schedule.count else 0.0
+        gone = abs(self.simulation.time - schedule.start) if self.simulation else 0.0
+        return min(1.0, (earlier + gone) / (schedule.length or 1.0))
+
+    def _ending(self, final_time: float) -> Any:
+        if self.simulation is None or self.simulation.stopped_by:
+            return None
+        carried = {"system": vars(self.last), "step": self.progress.step, "simulation": self.simulation.snapshot()}
+        request = {name: value for name, value in self.request.items() if name not in ("carried", "times")}
+        return {
+            "request": request,
+            "time": final_time,
+            "carried": packed(carried | {"direction": self.simulation.direction}),
+        }
+
+    def step(self) -> Step:
+        progress, parts, events = self.progress, [np.empty((0, self.sheet.width))], list[Event]()
+        seconds, rows, failure, final_time = 0.0, 0, None, math.nan
+        try:
+            while progress.done < self.schedule.count and seconds < _SECONDS_PER_STEP and rows < _ROWS_PER_STEP:
+                self.context.tick()
+                stretch, records, cost = self._stretch()
+                parts, events = [*parts, records], events + stretch.events
+                seconds, rows = seconds + cost, rows + stretch.states.size // 6
+                final_time = float(stretch.times[-1]) if len(stretch.times) else final_time
+            if progress.events > self.context.settings.max_rows:
+                raise InputError(
+                    f"encounter_distance: the events pass the limit of {self.context.settings.max_rows:,} rows"
+                )
+        except InputError as error:
+            failure = str(error)
+        finished = progress.done == self.schedule.count or failure is not None
+        if finished and progress.held is not None:
+            parts.append(progress.held[np.isfinite(progress.held[:, 0])])
+        if finished and progress.worst[0] > _NOTABLE_ENERGY_ERROR:
+            self.warnings.append(
+                f"the energy is off by up to {progress.worst[0]:.1e} of itself; the step may be too long"
+            )
+        progress.simulation = self.simulation.snapshot() if self.simulation else None
+        summary = {
+            **dict(zip(DRIFTS, progress.worst, strict=True)),
+            "outcome": progress.outcome,
+            "final_time": final_time,
+            "units": self.request["units"],
+            "integrator": self.rules.integrator,
+            "step": progress.step,
+            "n_steps": progress.steps,
+            "n_bodies": len(self.system.names),
+            "central_body": self.system.names[self.system.center],
+        }
+        return Step(
+            state=None if finished else packed(vars(progress)),
+            progress=self._share_done(),
+            provenance=nbody_provenance(self.system.forces, self.request.get("preset") in DATED_PRESETS),
+            tables=self.sheet.tables(np.vstack(parts), events),
+            summary=as_json(summary),
+            warnings=self.warnings,
+            ending=self._ending(final_time) if finished and not failure else None,
+            failure=failure,
+        )
+
+
+def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+    job = _Run(request, state, context)
+    while True:
+        yield (step := job.step())
+        if step.state is None:
+            return

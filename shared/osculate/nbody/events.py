@@ -1,0 +1,73 @@
+"""The exact times of what the watch has flagged in one step."""
+
+import functools
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+from osculate.arrays import Floats, norm
+from osculate.nbody.integrator import Integrator
+from osculate.nbody.system import Rules, System
+
+
+class Event(NamedTuple):
+    """An encounter is at the least distance. An escape has no `other`, and is measured from the barycentre."""
+
+    time: float
+    kind: str  # encounter, collision or escape
+    body: int
+    other: int | None
+    distance: float
+    speed: float
+    elapsed: float  # since the last whole step
+
+
+class _Search:
+    """Times here are shares of the step."""
+
+    def __init__(self, integrator: Integrator, system: System, rules: Rules) -> None:
+        self._integrator, self._system, self._rules, self._step = integrator, system, rules, integrator.next_step
+        self._look = functools.lru_cache(maxsize=8)(lambda share: integrator.look(share * self._step))
+
+    def _relative(self, share: float, body: int, other: int | None) -> Floats:
+        states = self._look(share)
+        return states[body] - (self._system.barycentre(states) if other is None else states[other])
+
+    def _event(self, kind: str, share: float, body: int, other: int | None) -> Event:
+        relative, elapsed = self._relative(share, body, other), share * self._step
+        distance, speed = float(norm(relative[:3])), float(norm(relative[3:]))
+        return Event(self._integrator.after(elapsed), kind, body, other, distance, speed, elapsed)
+
+    def _crossing(self, radius: float, last: float, body: int, other: int | None) -> float:
+        """When the distance passes the radius, or 0 if it had already."""
+
+        def beyond(share: float) -> float:
+            return float(norm(self._relative(share, body, other)[:3])) - radius
+
+        return brentq(beyond, 0.0, last, xtol=1e-15) if beyond(0.0) * beyond(last) < 0 else 0.0
+
+    def escape(self, body: int) -> list[Event]:
+        if self._event("escape", 1.0, body, None).distance <= self._rules.escape_distance:
+            return []
+        return [self._event("escape", self._crossing(self._rules.escape_distance, 1.0, body, None), body, None)]
+
+    def meeting(self, body: int, other: int) -> list[Event]:
+        def parting(share: float) -> float:
+            relative = self._relative(share, body, other)
+            return float(self._step * relative[:3] @ relative[3:])
+
+        turns = parting(0.0) < 0 <= parting(1.0)
+        nearest = brentq(parting, 0.0, 1.0, xtol=1e-15) if turns else 1.0 if parting(1.0) < 0 else 0.0
+        event, reach = self._event("encounter", nearest, body, other), self._system.radii[[body, other]].sum()
+        if self._rules.collisions != "ignore" and event.distance < reach:
+            return [self._event("collision", self._crossing(reach, nearest, body, other), body, other)]
+        return [event] * (event.distance < self._rules.encounter_distance)
+
+
+def find_events(integrator: Integrator, system: System, rules: Rules) -> list[Event]:
+    """In the order in which they happen."""
+    search, pairs = _Search(integrator, system, rules), [sorted(pair) for pair in integrator.flagged.tolist()]
+    events = [
+        event for one, other in pairs for event in (search.escape(one) if one == other else search.meeting(one, other))
+    ]
+    return sorted(events, key=lambda event: (abs(event.elapsed), event.body))

@@ -1,0 +1,153 @@
+"""The kind `nbody`."""
+
+from collections import Counter
+from typing import Any
+
+from marshmallow import ValidationError, fields, post_load, pre_load
+from marshmallow.validate import Length, OneOf, Range
+
+from osculate.errors import InputError, quoted
+from osculate.nbody.system import (
+    ADAPTIVE,
+    COARSEST_TOLERANCE,
+    COLLISION_RULES,
+    ESCAPE_RULES,
+    FINEST_TOLERANCE,
+    INTEGRATORS,
+)
+from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of
+from osculate_jobs.kinds.nbody_parts import SIZE_OR_ZERO, BodySchema, CentralForceSchema, OblatenessSchema, to_rules
+from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, PRESETS, estimated_seconds
+from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainTimes, units_field
+from osculate_jobs.kinds.targets import TargetsSchema
+from osculate_jobs.settings import Settings
+
+_DEFAULT_SAMPLES = 101
+_WHEN, _HOW_SHOWN = ("times", "duration", "samples"), ("frame", "relative_to", "elements")
+_DEFAULTS = {"integrator": "gauss-radau", "softening": 0.0, "fixed_center": False, "relativity": False, "moon": False}
+
+
+def _check_units(request: Request) -> None:
+    preset = PRESETS.get(request.get("preset", ""))
+    if preset is None and "bodies" not in request:
+        raise ValidationError("Give bodies, a preset or continue_job.")
+    if preset is None and "units" not in request:
+        raise ValidationError("Missing data for required field.", "units")
+    if preset and request.setdefault("units", preset.units) == "nbody" != preset.units:
+        raise ValidationError("This preset has a physical size, which these units cannot give.", "units")
+    if request["relativity"] and request["units"] == "nbody" and "speed_of_light" not in request:
+        raise ValidationError("Needed for relativity in these units.", "speed_of_light")
+    if "speed_of_light" in request and not request["relativity"]:
+        raise ValidationError("Applies only with relativity.", "speed_of_light")
+    for name in ("epoch_jd_tdb", "axes", "orbits", "orbit_job"):
+        if name in request and request.get("preset") not in DATED_PRESETS:
+            raise ValidationError(f"Applies only to the presets {' and '.join(DATED_PRESETS)}.", name)
+    if request["moon"] and request.get("preset") != "solar-system":
+        raise ValidationError("Applies only to the preset solar-system.", "moon")
+
+
+def _check_bodies(request: Request) -> None:
+    bodies, places = request.get("bodies", ()), dict[tuple[float, ...], dict[str, Any]]()
+    for index, body in enumerate(bodies):
+        body.setdefault("name", f"body {index}")
+        if "position" in body and not request["softening"]:
+            other = places.setdefault((*body["position"], 0.0)[:3], body)
+            if other is not body and (other["mass"] or body["mass"]):
+                raise ValidationError(
+                    f"{quoted(other['name'])} and {quoted(body['name'])} start at the same position.", "bodies"
+                )
+    for name, count in Counter(body["name"] for body in bodies).most_common(1):
+        if count > 1:
+            raise ValidationError(f"{count} are named {quoted(name)}; each needs a name of its own.", "bodies")
+    if "preset" not in request:
+        if not request["fixed_center"] and not any(body["mass"] for body in bodies):
+            raise ValidationError("At least one needs a mass.", "bodies")
+        for name in ("central_body", "relative_to"):
+            if name in request and all(body["name"] != request[name] for body in bodies):
+                raise ValidationError(f"No body is named {quoted(request[name])}.", name)
+
+
+class NbodySchema(TargetsSchema):
+    """Integrate a self-gravitating system."""
+
+    kind = "nbody"
+    example = {"preset": "figure-eight", "duration": 6.32591398, "samples": 50}  # noqa: RUF012
+
+    units = units_field()
+    bodies = BoundedList(fields.Nested(BodySchema), MOST_BODIES, metadata=doc("With a preset, these are added to it"))
+    preset = fields.String(validate=OneOf(PRESETS))
+    epoch_jd_tdb = fields.Float(validate=covered, metadata=doc("Time 0 of the presets from DE440; J2000 by default"))
+    axes = fields.String(validate=OneOf(("icrf", "ecliptic")), metadata=doc("Of those presets; icrf by default"))
+    moon = fields.Boolean(metadata=doc("Keep the Moon apart from the Earth"))
+    continue_job = fields.String(validate=Length(1, 64), metadata=doc("Go on from where this finished job ended"))
+
+    times = PlainTimes()
+    duration = fields.Float(validate=SIGNED, metadata=doc("In place of times; negative to go backward"))
+    samples = fields.Integer(strict=True, validate=Range(1, 10**9), metadata=doc("Even times, both ends included"))
+
+    integrator = fields.String(validate=OneOf(INTEGRATORS), metadata=doc("gauss-radau by default"))
+    step = fields.Float(validate=SIZE, metadata=doc("Of the fixed-step methods"))
+    tolerance = fields.Float(validate=Range(FINEST_TOLERANCE, COARSEST_TOLERANCE), metadata=doc("Of the adaptive ones"))
+
+    central_body = fields.String(metadata=doc("The heaviest by default"))
+    fixed_center = fields.Boolean(metadata=doc("The central body does not move"))
+    softening = fields.Float(validate=SIZE_OR_ZERO, metadata=doc("Plummer's length"))
+    central_force = fields.Nested(CentralForceSchema)
+    relativity = fields.Boolean(metadata=doc("Between the central body and each other"))
+    speed_of_light = fields.Float(validate=SIZE, metadata=doc("By default that of the units"))
+    j2 = fields.Nested(OblatenessSchema)
+
+    collisions = fields.String(validate=OneOf(COLLISION_RULES), metadata=doc("By default stop; for a preset, ignore"))
+    encounter_distance = fields.Float(validate=SIZE, metadata=doc("Report each closest approach within this"))
+    escape_distance = fields.Float(validate=SIZE, metadata=doc("From the barycentre"))
+    escapes = fields.String(validate=OneOf(ESCAPE_RULES), metadata=doc("record by default"))
+
+    frame = fields.String(validate=OneOf(("given", "barycentric")), metadata=doc("Of the trajectory; given by default"))
+    relative_to = fields.String(metadata=doc("A body to be the origin of the trajectory and the elements"))
+    elements = fields.Boolean(metadata=doc("Fill that table; by default, up to a million rows"))
+
+    @pre_load
+    def _unsigned_step(self, request: Any, **_: Any) -> Any:
+        """The times say which way to go."""
+        negative = isinstance(request.get("step"), int | float) and request["step"] < 0
+        return request | {"step": -request["step"]} if negative else request
+
+    @post_load
+    def _check(self, request: Request, **_: Any) -> Request:
+        if require_one_of(request, "times", "duration") == "duration":
+            request.setdefault("samples", _DEFAULT_SAMPLES)
+        elif "samples" in request:
+            raise ValidationError("Applies only with duration.", "samples")
+        if "frame" in request and "relative_to" in request:
+            raise ValidationError("Give only one of frame and relative_to.")
+        if "continue_job" in request:
+            for name in sorted(request.keys() - {"continue_job", *_WHEN, *_HOW_SHOWN}):
+                raise ValidationError("Is taken from the job that is continued.", name)
+            return request
+        request = _DEFAULTS | {"collisions": "ignore" if "preset" in request else "stop"} | request
+        _check_units(request)
+        _check_bodies(request)
+        if "escapes" in request and "escape_distance" not in request:
+            raise ValidationError("Needed with escapes.", "escape_distance")
+        with blaming("step"):
+            to_rules(request)
+        return request
+
+    def _continued(self, request: Request, find_result: ResultFinder) -> Request:
+        with blaming("continue_job"):
+            ending = find_result(request["continue_job"], self.kind).ending
+            if ending is None:
+                raise InputError("That job was stopped by an event, so there is nothing to go on from.")
+        replaced = {*_WHEN, *(("frame", "relative_to") if {"frame", "relative_to"} & request.keys() else ())}
+        earlier = {name: value for name, value in ending["request"].items() if name not in replaced}
+        return earlier | request | {"start_time": ending["time"], "carried": ending["carried"]}
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        if "continue_job" in request:
+            request, warnings = self._continued(request, find_result), list[str]()
+        else:
+            request, warnings = self.with_orbits(request, find_result)
+            idle = "step" if request["integrator"] in ADAPTIVE else "tolerance"
+            warnings += [f"{idle} has no effect on {request['integrator']}"] * (idle in request)
+        return Prepared(request, estimated_seconds(request, settings), warnings)

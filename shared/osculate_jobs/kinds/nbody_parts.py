@@ -1,0 +1,74 @@
+"""The nested shapes of an `nbody` request, and their meaning for the core."""
+
+import math
+from typing import Any
+
+from marshmallow import Schema, ValidationError, fields, validates_schema
+from marshmallow.validate import Length, Range
+
+from osculate.constants import SPEED_OF_LIGHT_AU_D
+from osculate.nbody.system import Forces, Rules
+from osculate.orbit import LONGEST_NAME
+from osculate.units import UNITS
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.fields import doc, printable, require_one_of
+from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainElementsSchema, vector_field
+
+SIZE_OR_ZERO = Range(0, 1e50)
+
+
+class BodySchema(Schema):
+    """Give position and velocity, or elements."""
+
+    name = fields.String(
+        validate=[Length(1, LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+    )
+    mass = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO, metadata=doc("0 for a test particle"))
+    radius = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO)
+    position = vector_field("Three numbers, or two in a plane")
+    velocity = vector_field("At rest by default")
+    elements = fields.Nested(PlainElementsSchema)
+    primary = fields.String(
+        metadata=doc("For elements: an earlier body, the heaviest by default; or barycentre, of all")
+    )
+
+    @validates_schema
+    def _check(self, body: dict[str, Any], **_: Any) -> None:
+        stray = "primary" if require_one_of(body, "position", "elements") == "position" else "velocity"
+        if stray in body:
+            raise ValidationError(f"Applies only with {'elements' if stray == 'primary' else 'position'}.", stray)
+
+
+class CentralForceSchema(Schema):
+    """An acceleration of strength r^power toward the central body, added to its gravity."""
+
+    strength = fields.Float(required=True, validate=SIGNED, metadata=doc("Negative to repel"))
+    power = fields.Float(required=True, validate=Range(-8, 8))
+
+
+class OblatenessSchema(Schema):
+    """Of the central body, whose pole stays fixed."""
+
+    value = fields.Float(required=True, validate=Range(-1, 1))
+    radius = fields.Float(required=True, validate=SIZE, metadata=doc("The one that the value refers to"))
+    pole = vector_field("[0, 0, 1] by default")
+
+
+def to_forces(request: Request) -> Forces:
+    units, law, j2 = UNITS[request["units"]], request.get("central_force", {}), request.get("j2", {})
+    light = request.get("speed_of_light", SPEED_OF_LIGHT_AU_D * units.au / units.day)
+    x, y, z = [*j2.get("pole", (0.0, 0.0, 1.0)), 0.0][:3]
+    return Forces(
+        softening=request["softening"],
+        fixed_center=request["fixed_center"],
+        speed_of_light=light if request["relativity"] else math.inf,
+        j2=j2.get("value", 0.0),
+        j2_radius=j2.get("radius", 0.0),
+        pole=(x, y, z),
+        **law,
+    )
+
+
+def to_rules(request: Request) -> Rules:
+    names = ("integrator", "step", "tolerance", "collisions", "encounter_distance", "escape_distance", "escapes")
+    return Rules(**{name: request[name] for name in names if name in request})
