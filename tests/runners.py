@@ -27,7 +27,8 @@ class Ran:
 
     def add(self, step):
         self.ending, self.failure = json.loads(json.dumps(step.ending, allow_nan=False)), step.failure
-        self.summary |= json.loads(json.dumps(step.summary, allow_nan=False))
+        for name, value in json.loads(json.dumps(step.summary, allow_nan=False)).items():
+            self.summary[name] = self.summary.get(name, []) + value if isinstance(value, list) else value
         self.warnings += [warning for warning in step.warnings if warning not in self.warnings]
         for name, table in step.tables.items():
             self.tables[name] = pa.concat_tables([self.tables[name], table]) if name in self.tables else table
@@ -38,12 +39,21 @@ def run_kind(kind, request, *, resuming=False, earlier=None):
     schema, settings = KINDS[kind](), Settings()
     schema.require_size(request, settings)
     prepared = schema.prepare(schema.load(request), settings, lambda job_id, kind: earlier)
-    ran, state = Ran(warnings=prepared.warnings), None
-    while True:
-        for step in runner_for(kind)(json.loads(json.dumps(prepared.request)), state, Context(settings, no_tick)):
+    ran, runner, context = Ran(warnings=prepared.warnings), runner_for(kind), Context(settings, no_tick)
+    stored = json.loads(json.dumps(prepared.request))
+    for part in shards if len(shards := runner.split(stored, context)) > 1 else [stored]:
+        for step in _steps(runner, json.dumps(part), context, resuming):
             ran.add(step)
-            state = json.loads(json.dumps(step.state, allow_nan=False))
-            if state is None:
-                return ran
+    ran.summary |= runner.conclude(stored, lambda name, columns: ran.tables[name].select(columns))
+    return ran
+
+
+def _steps(runner, request, context, resuming):
+    state = None
+    while True:
+        for step in runner.run(json.loads(request), state, context):
+            yield step
+            if (state := json.loads(json.dumps(step.state, allow_nan=False))) is None:
+                return
             if resuming:
                 break

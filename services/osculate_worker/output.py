@@ -26,11 +26,7 @@ class SliceOutput:
         checkpoint = self.checkpoint
         checkpoint.state, checkpoint.provenance, checkpoint.ending = step.state, step.provenance, step.ending
         checkpoint.warn(step.warnings)
-        for name, value in step.summary.items():
-            if isinstance(value, list):
-                checkpoint.summary.setdefault(name, []).extend(value)
-            else:
-                checkpoint.summary[name] = value
+        checkpoint.add_summary(step.summary)
         for name, table in step.tables.items():
             self._pending.setdefault(name, []).append(table)
             if sum(map(len, self._pending[name])) >= _ROWS_PER_PART:
@@ -45,6 +41,10 @@ class SliceOutput:
             self._store.put_table(key, table)
             entry["parts"].append(key)
             entry["rows"] += len(table)
+
+    def read(self, name: str, columns: list[str]) -> pa.Table:
+        stored = [self._store.get_table(key, columns) for key in self.checkpoint.tables.get(name, {}).get("parts", ())]
+        return pa.concat_tables(stored + [table.select(columns) for table in self._pending.get(name, ())])
 
     def save(self) -> str:
         """The checkpoint's key. It counts for nothing until the record points to it."""

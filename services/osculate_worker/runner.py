@@ -1,15 +1,18 @@
 """What the slice loop expects of a kind's runner."""
 
 import importlib
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pyarrow as pa
 
 from osculate.arrays import Tick
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.settings import Settings
+
+_SECONDS_PER_SHARD, _MOST_SHARDS = 1.0, 128
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,27 @@ class Context:
     tick: Tick
 
 
-# Called with the request and the state of the last step that was saved, or None at the start.
-Runner: TypeAlias = Callable[[Request, Any, Context], Iterator[Step]]
+# Gives some columns of one of the job's whole tables.
+TableReader: TypeAlias = Callable[[str, list[str]], pa.Table]
+
+
+class Runner(NamedTuple):
+    """A runner's module has `run`, and may have the other two."""
+
+    # Called with the request and the state of the last step that was saved, or None at the start.
+    run: Callable[[Request, Any, Context], Iterator[Step]]
+    # Requests to run on any workers in place of this one, whose results are joined in order. One or none is no split.
+    split: Callable[[Request, Context], list[Request]] = lambda request, context: []
+    # Summary fields that need the whole result.
+    conclude: Callable[[Request, TableReader], dict[str, Any]] = lambda request, read: {}
 
 
 def runner_for(kind: str) -> Runner:
-    return importlib.import_module(f"osculate_worker.runners.{kind.replace('-', '_')}").run
+    module = importlib.import_module(f"osculate_worker.runners.{kind.replace('-', '_')}")
+    return Runner(**{name: getattr(module, name) for name in Runner._fields if hasattr(module, name)})
+
+
+def even_shards(items: int, seconds: float) -> list[slice]:
+    """By the estimated cost alone, so that the number of workers cannot matter."""
+    count = max(1, min(items, _MOST_SHARDS, int(seconds / _SECONDS_PER_SHARD)))
+    return [slice(*ends) for ends in itertools.pairwise(items * index // count for index in range(count + 1))]

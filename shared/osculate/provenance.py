@@ -5,6 +5,7 @@ from importlib.metadata import version
 from typing import Any
 
 from osculate import __version__
+from osculate.landing.case import Case
 from osculate.nbody.system import Forces
 from osculate.sky.kernels import asteroids_installed
 
@@ -49,6 +50,17 @@ def nbody_provenance(forces: Forces, from_de440: bool) -> dict[str, Any]:
         "J2 of the central body": forces.j2,
     }
     return plain_provenance([name for name, acts in acting.items() if acts]) | {"kernels": ["DE440"] * from_de440}
+
+
+def landing_provenance(case: Case) -> dict[str, Any]:
+    acting = {
+        "point mass": True,
+        "J2": case.planet.j2,
+        "the planet's rotation": case.planet.rotation_rad_s,
+        "drag": case.planet.atmosphere.top_m,
+        "lift": case.planet.atmosphere.top_m and case.vehicle.lift_to_drag,
+    }
+    return plain_provenance([name for name, acts in acting.items() if acts])
 
 
 def force_caveats(dynamics: str | None) -> list[str]:

@@ -9,6 +9,9 @@ import numpy as np
 
 from osculate.cache import core_folder
 from osculate.dynamics.propagation import propagate
+from osculate.landing.case import Case, Start, Vehicle
+from osculate.landing.flight import fly
+from osculate.landing.planets import named_planet
 from osculate.nbody.restricted import restricted_path
 from osculate.nbody.simulation import simulate
 from osculate.nbody.system import INTEGRATORS, Rules, make_system
@@ -39,6 +42,7 @@ _STAGES: dict[str, Callable[[], object]] = {
     "two-body motion": _conics,
     "restricted three-body problem": lambda: restricted_path(0.1, _STATE[0], _DAYS),
     **{f"n-body, {name}": functools.partial(_nbody, name) for name in INTEGRATORS[:4]},
+    "landing": lambda: fly(Case(named_planet("earth"), Vehicle(1.0, 1.0), Start(10.0))),
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
 }
 

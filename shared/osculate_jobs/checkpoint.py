@@ -25,6 +25,19 @@ class Checkpoint:
     def save(self, store: ResultStore, key: str) -> None:
         store.put_document(key, vars(self))
 
+    def add_summary(self, summary: dict[str, Any]) -> None:
+        for name, value in summary.items():
+            self.summary[name] = self.summary.get(name, []) + value if isinstance(value, list) else value
+
+    def join(self, shard: "Checkpoint") -> None:
+        """Append a finished shard's result."""
+        self.provenance, self.more_warnings = shard.provenance, self.more_warnings + shard.more_warnings
+        self.add_summary(shard.summary)
+        self.warn(shard.warnings)
+        for name, table in shard.tables.items():
+            whole = self.tables.setdefault(name, {**table, "rows": 0, "parts": []})
+            whole["rows"], whole["parts"] = whole["rows"] + table["rows"], whole["parts"] + table["parts"]
+
     def warn(self, warnings: list[str]) -> None:
         for warning in warnings:
             if warning not in self.warnings:

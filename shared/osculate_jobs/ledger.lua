@@ -1,6 +1,7 @@
 -- Every change to a job record, each atomic. ARGV[1] names the operation and the rest are its arguments.
 --
 --   job:ID         hash  the record
+--   job:ID/N       hash  the record of a shard, which runs like a job and lasts until its parent ends
 --   owned:OWNER    zset  an owner's jobs, by serial number
 --   retry:KEY      hash  the job and request that an Idempotency-Key stands for
 --   waiting:QUEUE  zset  jobs that want a worker, by when their message was last sent
@@ -39,9 +40,37 @@ local function enqueue(id, queue, sent_at)
   redis.call('ZADD', PREFIX .. 'waiting:' .. queue, sent_at, id)
 end
 
+local function drop_shards(id)
+  for index = 0, (field(id, 'shards') or 0) - 1 do
+    local shard = id .. '/' .. index
+    if field(shard, 'id') then withdraw(shard) end
+    redis.call('DEL', job(shard))
+  end
+end
+
+local function set_progress(id, progress)
+  local gain = progress - field(id, 'progress')
+  if gain <= 0 then return end
+  redis.call('HSET', job(id), 'progress', math.min(progress, 1), 'progress_at', after(0))
+  local parent = field(id, 'parent')
+  if parent then set_progress(parent, field(parent, 'progress') + gain / field(parent, 'shards')) end
+end
+
+-- A shard that fails takes its parent with it. After the last one succeeds, the parent waits to join their results.
 local function finish(id, status, ...)
-  local expires_at = after(field(id, 'retention'))
+  local parent = field(id, 'parent')
+  if parent and status ~= 'succeeded' then return finish(parent, status, ...) end
   withdraw(id)
+  if parent then
+    set_progress(id, 1)
+    redis.call('HSET', job(id), 'status', status, ...)
+    if redis.call('HINCRBY', job(parent), 'shards_left', -1) == 0 then
+      enqueue(parent, field(parent, 'queue'), after(0))
+    end
+    return
+  end
+  local expires_at = after(field(id, 'retention'))
+  drop_shards(id)
   redis.call('HSET', job(id), 'status', status, 'finished_at', after(0), 'expires_at', expires_at, ...)
   redis.call('ZADD', PREFIX .. 'expiry', expires_at, id)
   redis.call('PUBLISH', PREFIX .. 'ended:' .. id, status)
@@ -69,7 +98,24 @@ function operations.submit(id, format, kind, owner, queue, retention, warnings, 
   return {id, fingerprint}
 end
 
+function operations.fan_out(id, attempt, count)
+  if not holds(id, attempt) then return false end
+  withdraw(id)
+  redis.call('HSET', job(id), 'shards', count, 'shards_left', count, 'crashes', 0)
+  for index = 0, count - 1 do
+    local shard = id .. '/' .. index
+    redis.call('HSET', job(shard), 'id', shard, 'parent', id, 'status', 'queued', 'progress', 0, 'attempt', 0,
+      'crashes', 0, 'warnings', '[]')
+    for _, name in ipairs({'format', 'kind', 'owner', 'serial', 'queue', 'created_at'}) do
+      redis.call('HSET', job(shard), name, field(id, name))
+    end
+    enqueue(shard, field(id, 'queue'), after(0))
+  end
+  return true
+end
+
 function operations.claim(id, lease)
+  if tonumber(field(id, 'shards_left') or 0) > 0 then return false end
   if not is_open(id) or redis.call('ZSCORE', PREFIX .. 'leases', id) then return false end
   withdraw(id)
   redis.call('ZADD', PREFIX .. 'leases', after(lease), id)
@@ -82,9 +128,7 @@ end
 function operations.renew(id, attempt, lease, progress)
   if not holds(id, attempt) then return false end
   redis.call('ZADD', PREFIX .. 'leases', after(lease), id)
-  if tonumber(progress) > tonumber(field(id, 'progress')) then
-    redis.call('HSET', job(id), 'progress', progress, 'progress_at', after(0))
-  end
+  set_progress(id, tonumber(progress))
   return true
 end
 
@@ -121,6 +165,7 @@ end
 function operations.forget(id, delay)
   if not field(id, 'id') then return false end
   withdraw(id)
+  drop_shards(id)
   redis.call('ZREM', PREFIX .. 'expiry', id)
   redis.call('ZREM', PREFIX .. 'owned:' .. field(id, 'owner'), id)
   redis.call('DEL', PREFIX .. 'retry:' .. field(id, 'retry_key'), job(id))
@@ -131,7 +176,9 @@ end
 -- A lapsed lease is a crash. The job waits as if its message were long lost, so that `unsent` returns it at once.
 function operations.reap(most_crashes, problem)
   for _, id in ipairs(due('leases', after(0))) do
-    if redis.call('HINCRBY', job(id), 'crashes', 1) >= tonumber(most_crashes) then
+    if not field(id, 'id') then
+      -- A shard dropped a moment ago, when another failed.
+    elseif redis.call('HINCRBY', job(id), 'crashes', 1) >= tonumber(most_crashes) then
       finish(id, 'failed', 'error', problem)
     else
       enqueue(id, field(id, 'queue'), 0)

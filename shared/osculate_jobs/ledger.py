@@ -39,6 +39,10 @@ class Lease(NamedTuple):
     attempt: int
 
 
+def shard_id(job_id: str, index: int) -> str:
+    return f"{job_id}/{index}"
+
+
 class Ledger:
     """Methods that take a `Lease` return False, and change nothing, if it is no longer held."""
 
@@ -107,13 +111,24 @@ class Ledger:
         flat = self._run("claim", job_id, self.settings.lease_seconds)
         return JobRecord.from_hash(dict(zip(flat[::2], flat[1::2], strict=True))) if flat else None
 
+    def fan_out(self, lease: Lease, count: int) -> bool:
+        """Put the job aside until this many shards, whose requests are stored, have succeeded."""
+        return bool(self._run("fan_out", *lease, count))
+
+    def shard_checkpoints(self, record: JobRecord) -> list[str]:
+        """Fewer than there are shards if the job has ended meanwhile."""
+        batch = self.redis.pipeline(transaction=True)
+        for index in range(record.shards):
+            batch.hget(f"{_PREFIX}job:{shard_id(record.id, index)}", "checkpoint")
+        return list(filter(None, batch.execute()))
+
     def renew(self, lease: Lease, progress: float) -> bool:
         return bool(self._run("renew", *lease, self.settings.lease_seconds, progress))
 
     def commit(self, lease: Lease, checkpoint: str, warnings: list[str]) -> bool:
         return bool(self._run("commit", *lease, checkpoint, json.dumps(warnings)))
 
-    def pause(self, lease: Lease, checkpoint: str, warnings: list[str], progress: float, queue: str) -> bool:
+    def pause(self, lease: Lease, checkpoint: str, warnings: list[str], *, progress: float, queue: str) -> bool:
         return bool(self._run("pause", *lease, checkpoint, json.dumps(warnings), progress, queue))
 
     def succeed(self, lease: Lease, checkpoint: str, warnings: list[str]) -> bool:

@@ -39,6 +39,9 @@ class JobRecord:
     progress: float
     attempt: int
     checkpoint: str | None  # the key of the last committed checkpoint in the result store
+    parent: str | None  # of a shard
+    shards: int
+    shards_left: int
     warnings: list[str]
     error: dict[str, str] | None
     created_at: float
@@ -61,6 +64,9 @@ class JobRecord:
             progress=float(stored["progress"]),
             attempt=int(stored["attempt"]),
             checkpoint=stored.get("checkpoint"),
+            parent=stored.get("parent"),
+            shards=int(stored.get("shards", 0)),
+            shards_left=int(stored.get("shards_left", 0)),
             warnings=json.loads(stored["warnings"]),
             error=json.loads(stored["error"]) if "error" in stored else None,
             created_at=float(stored["created_at"]),

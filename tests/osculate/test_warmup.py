@@ -17,7 +17,7 @@ warm_up(lambda progress: None)
 before = signatures()
 for kind, schema in KINDS.items():
     request = schema().prepare(schema().load(schema.example), Settings(), None).request
-    list(runner_for(kind)(request, None, Context(Settings(), lambda: None)))
+    list(runner_for(kind).run(request, None, Context(Settings(), lambda: None)))
 print(sorted(name for name, _ in signatures() - before))
 """
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from osculate_jobs.ledger import Lease, Ledger
+from osculate_jobs.ledger import Lease, Ledger, shard_id
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.settings import Settings
 from tests.processes import Machine
@@ -46,7 +46,7 @@ def test_only_the_holder_of_the_lease_may_commit(ledger, job_id):
 def test_three_crashes_fail_a_job_unless_it_made_progress_between(ledger, job_id):
     for _ in range(2):
         lapsed_lease(ledger, job_id)
-    assert ledger.pause(Lease(job_id, ledger.claim(job_id).attempt), "saved", [], 0.5, "long")
+    assert ledger.pause(Lease(job_id, ledger.claim(job_id).attempt), "saved", [], progress=0.5, queue="long")
     for _ in range(2):
         lapsed_lease(ledger, job_id)
     assert job_id in ledger.unsent("long", "an empty list")
@@ -65,3 +65,24 @@ def test_a_record_of_a_later_format_is_not_guessed_at(ledger, job_id):
     ledger.redis.hset(f"osculate:job:{job_id}", "format", 99)
     with pytest.raises(NewerFormatError):
         ledger.get(job_id)
+
+
+def fanned_out(ledger, job_id):
+    assert ledger.fan_out(Lease(job_id, ledger.claim(job_id).attempt), 2)
+    return [Lease(shard_id(job_id, index), ledger.claim(shard_id(job_id, index)).attempt) for index in range(2)]
+
+
+def test_a_parent_waits_for_its_shards_and_shows_their_progress(ledger, job_id):
+    first, second = fanned_out(ledger, job_id)
+    assert ledger.succeed(second, "two", [])
+    assert ledger.renew(first, 0.5)
+    assert (ledger.claim(job_id), ledger.get(job_id).progress) == (None, 0.75)
+    assert ledger.succeed(first, "one", [])
+    assert ledger.shard_checkpoints(ledger.claim(job_id)) == ["one", "two"]
+
+
+@pytest.mark.parametrize("ending", ["failed", "cancelled"])
+def test_a_parent_that_ends_takes_its_shards_away(ledger, job_id, ending):
+    first, second = fanned_out(ledger, job_id)
+    ledger.fail(first, "invalid_input", "line 3") if ending == "failed" else ledger.cancel(job_id)
+    assert (ledger.get(job_id).status, ledger.get(second.job_id), ledger.renew(second, 0.1)) == (ending, None, False)

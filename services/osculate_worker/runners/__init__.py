@@ -1,1 +1,1 @@
-"""One module for each kind, named after it, with a function `run` that is a `Runner`."""
+"""One module for each kind, named after it, with the functions of a `Runner`."""

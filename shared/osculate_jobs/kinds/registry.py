@@ -3,6 +3,7 @@
 from osculate_jobs.kinds.base import KindSchema
 from osculate_jobs.kinds.ephemeris import EphemerisSchema
 from osculate_jobs.kinds.kepler import KeplerSchema
+from osculate_jobs.kinds.landing import LandingDesignSchema, LandingDispersionSchema, LandingSchema
 from osculate_jobs.kinds.masses import MassesSchema
 from osculate_jobs.kinds.nbody import NbodySchema
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
@@ -17,5 +18,8 @@ _SCHEMAS: tuple[type[KindSchema], ...] = (
     MassesSchema,
     ThreeBodySchema,
     NbodySchema,
+    LandingSchema,
+    LandingDesignSchema,
+    LandingDispersionSchema,
 )
 KINDS = {schema.kind: schema for schema in _SCHEMAS}

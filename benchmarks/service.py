@@ -1,0 +1,43 @@
+"""A real service to measure, on every core."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from tests.processes import Machine
+
+
+@contextmanager
+def running(workers: int = 2, **settings: Any) -> Iterator[Any]:
+    pinned = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, range(os.cpu_count() or 1))
+    try:
+        with tempfile.TemporaryDirectory() as folder, Machine(folder, **settings) as machine:
+            machine.serve(workers)
+            yield machine
+    finally:
+        os.sched_setaffinity(0, pinned)
+
+
+def _descendants(pid: int) -> list[int]:
+    children = [
+        int(child) for task in Path(f"/proc/{pid}/task").iterdir() for child in (task / "children").read_text().split()
+    ]
+    return [pid, *(each for child in children for each in _descendants(child))]
+
+
+def peak_megabytes(machine: Any) -> dict[str, float]:
+    """The most that any API process, and any worker process, has had resident."""
+    peaks = {"api": 0.0, "worker": 0.0}
+    for pid in _descendants(machine.processes[0].popen.pid):
+        with suppress(OSError, IndexError):
+            words, status = (
+                Path(f"/proc/{pid}/cmdline").read_text().split("\0"),
+                Path(f"/proc/{pid}/status").read_text(),
+            )
+            for part in peaks.keys() & words:
+                peaks[part] = max(peaks[part], int(status.split("VmHWM:")[1].split()[0]) / 1024)
+    return peaks

@@ -1,0 +1,17 @@
+"""Runs `landing` jobs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from osculate.landing.flight import fly, refinement
+from osculate.provenance import landing_provenance
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.landing_parts import to_case
+from osculate_worker.documents import as_json
+from osculate_worker.runner import Context, Step
+
+
+def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+    flight = fly(to_case(request), request.get("output_step_s"), context.tick)
+    summary = flight.summary | ({"refinement": refinement(flight, context.tick)} if request["refine"] else {})
+    yield Step(None, 1.0, landing_provenance(flight.case), flight.tables(), as_json(summary), flight.warnings)

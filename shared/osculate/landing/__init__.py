@@ -1,0 +1,1 @@
+"""Entry, descent and landing, in SI units with angles in degrees."""

@@ -1,0 +1,182 @@
+"""The kinds `landing`, `landing-design` and `landing-dispersion`."""
+
+from typing import Any
+
+from marshmallow import Schema, ValidationError, fields, post_load
+from marshmallow.validate import OneOf, Range
+
+from osculate.formats.atmosphere_table import read_atmosphere_table
+from osculate.landing.case import INTEGRATORS
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.fields import blaming, doc
+from osculate_jobs.kinds.landing_parts import (
+    MOST_TABLE_ROWS,
+    LimitsSchema,
+    PlanetField,
+    StartSchema,
+    VehicleSchema,
+    areas_left_out,
+    to_case,
+)
+from osculate_jobs.kinds.plain import require_rows
+from osculate_jobs.settings import Settings
+
+_MOST_TRIALS, _FLIGHTS_IN_A_DESIGN = 1_000_000, 400
+_SECONDS_PER_FLIGHT, _SECONDS_PER_LAYER, _SECONDS_PER_FIXED_STEP, _USUAL_FLIGHT_S = 3e-4, 3e-5, 3e-7, 30_000
+_EXAMPLE_PLANET = {
+    "gm_m3_s2": 3.986e14,
+    "radius_m": 6.371e6,
+    "atmosphere": {"model": "exponential", "surface_density_kg_m3": 1.2},
+}
+_EXAMPLE_ENTRY = {
+    "planet": "mars",
+    "vehicle": {
+        "mass_kg": 400,
+        "area_m2": 5,
+        "drag_coefficient": 1.6,
+        "nose_radius_m": 0.6,
+        "parachutes": [{"area_m2": 150, "drag_coefficient": 0.6, "deploy_speed_m_s": 400, "inflation_time_s": 1}],
+    },
+    "start": {"altitude_m": 130_000, "speed_m_s": 5600, "flight_path_angle_deg": -13},
+}
+
+
+def flight_seconds(request: Request) -> float:
+    case = to_case(request)
+    if case.integrator != "adaptive" and case.step:
+        return min(case.max_time_s, _USUAL_FLIGHT_S) / case.step * _SECONDS_PER_FIXED_STEP + _SECONDS_PER_FLIGHT
+    return _SECONDS_PER_FLIGHT + _SECONDS_PER_LAYER * len(case.planet.atmosphere.layers)
+
+
+class _FlightSchema(KindSchema):
+    text_fields = ("atmosphere_csv",)
+
+    planet = PlanetField(required=True)
+    atmosphere_csv = fields.String(
+        metadata=doc("A table with altitude_m and density_kg_m3, as the planet's atmosphere")
+    )
+    vehicle = fields.Nested(VehicleSchema, required=True)
+    start = fields.Nested(StartSchema, required=True)
+    limits = fields.Nested(LimitsSchema)
+    max_time_s = fields.Float(metadata=doc("30 days by default"))
+    integrator = fields.String(validate=OneOf(INTEGRATORS), metadata=doc("adaptive by default"))
+    step = fields.Float(metadata=doc("Of euler-cromer, in seconds"))
+    tolerance = fields.Float(metadata=doc("Of the adaptive method; 1e-8 by default"))
+
+    def require_size(self, request: Request, settings: Settings) -> None:
+        text = request.get("atmosphere_csv")
+        if isinstance(text, str) and (
+            max(map(text.count, "\r\n")) > MOST_TABLE_ROWS or len(text) > 500 * MOST_TABLE_ROWS
+        ):
+            raise ValidationError(f"Passes the limit of {MOST_TABLE_ROWS:,} lines of 500 characters.", "atmosphere_csv")
+
+    def _check_unknowns(self, request: Request) -> None:
+        for field in areas_left_out(request) + ["start.speed_m_s"] * ("speed_m_s" not in request["start"]):
+            raise ValidationError("Missing data for required field; landing-design can find it.", field)
+
+    def _flights(self, request: Request) -> int:
+        return 1
+
+    @post_load
+    def _check(self, request: Request, **_: Any) -> Request:
+        if "atmosphere_csv" in request:
+            if request["planet"].get("atmosphere"):
+                raise ValidationError("Give either this or planet.atmosphere.", "atmosphere_csv")
+            with blaming("atmosphere_csv"):
+                altitudes, densities = read_atmosphere_table(request.pop("atmosphere_csv"))
+            request["planet"]["atmosphere"] = {"model": "table", "altitude_m": altitudes, "density_kg_m3": densities}
+        self._check_unknowns(request)
+        to_case(request)
+        return request
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        planet, integrator = request["planet"], request.get("integrator", "adaptive")
+        idle, lowest = (
+            "step" if integrator == "adaptive" else "tolerance",
+            planet.get("atmosphere", {}).get("altitude_m", [0])[0],
+        )
+        warnings = {
+            f"{idle} has no effect on the {integrator} method": idle in request,
+            "the planet was given no atmosphere": not planet.keys() & {"name", "atmosphere"},
+            f"the table begins at {lowest:g} m; its lowest layer is carried down to the ground": lowest > 0,
+        }
+        seconds = self._flights(request) * flight_seconds(request)
+        if seconds > settings.max_work_seconds:
+            limit = f"the limit of {settings.max_work_seconds:,.0f} s of work"
+            raise ValidationError(f"The flights would take about {seconds:.2g} s, which passes {limit}.", "step")
+        return Prepared(request, seconds, [warning for warning, holds in warnings.items() if holds])
+
+
+class LandingSchema(_FlightSchema):
+    """Fly one entry, descent and landing."""
+
+    kind = "landing"
+    example = _EXAMPLE_ENTRY
+
+    output_step_s = fields.Float(
+        validate=Range(1e-6, 1e10), metadata=doc("By default, rows wherever something changes")
+    )
+    refine = fields.Boolean(load_default=False, metadata=doc("Report the change at a tenfold finer step or tolerance"))
+
+    def _flights(self, request: Request) -> int:
+        return 11 if request["refine"] else 1
+
+
+class LandingDesignSchema(_FlightSchema):
+    """Find what is left out: one area, the launch speed, the launch angle."""
+
+    kind = "landing-design"
+    example = {  # noqa: RUF012
+        "planet": _EXAMPLE_PLANET,
+        "vehicle": {"mass_kg": 150},
+        "start": {"altitude_m": 3e7},
+        "limits": {"max_drag_n": 30_000, "max_descent_rate_m_s": 4},
+    }
+
+    def _check_unknowns(self, request: Request) -> None:
+        areas = areas_left_out(request)
+        if len(areas) > 1:
+            raise ValidationError(f"Only one area can be found; give this or {areas[0]}.", areas[1])
+        if areas and "max_descent_rate_m_s" not in request.get("limits", {}):
+            raise ValidationError(f"Needed to find {areas[0]}.", "limits.max_descent_rate_m_s")
+
+    def _flights(self, request: Request) -> int:
+        return _FLIGHTS_IN_A_DESIGN
+
+
+def _spread(most: float, description: str = "") -> fields.Float:
+    return fields.Float(validate=Range(0, most), metadata=doc(description) if description else {})
+
+
+class SpreadsSchema(Schema):
+    """One standard deviation of each; all are independent and normal."""
+
+    altitude_m = _spread(1e12)
+    speed_m_s = _spread(1e5)
+    flight_path_angle_deg = _spread(90)
+    heading_deg = _spread(360)
+    latitude_deg = _spread(90)
+    longitude_deg = _spread(360)
+    density = _spread(2, "Of the logarithm of a factor on all densities: 0.1 is about 10%")
+    drag = _spread(2, "Likewise, on all drag and lift")
+    wind_m_s = _spread(1e3, "Of the east and of the north wind")
+
+
+class LandingDispersionSchema(_FlightSchema):
+    """Fly many trials of a landing, each a little different."""
+
+    kind = "landing-dispersion"
+    example = _EXAMPLE_ENTRY | {"spreads": {"flight_path_angle_deg": 0.1, "density": 0.1}, "trials": 200}
+
+    spreads = fields.Nested(SpreadsSchema, required=True)
+    trials = fields.Integer(
+        strict=True, load_default=1000, validate=Range(1, _MOST_TRIALS, error="The limit is 1 to {max:,}.")
+    )
+    seed = fields.Integer(strict=True, load_default=0, validate=Range(0, 2**63))
+
+    def _flights(self, request: Request) -> int:
+        return request["trials"]
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        require_rows(request["trials"], "The trials", "trials", settings)
+        return super().prepare(request, settings, find_result)
