@@ -16,12 +16,8 @@ def run() -> bool:
         outcome = client.run("nbody", _GIANTS | {"duration": 365.25e7, "samples": 10_001})
         errors = outcome.table("integrals")["energy_error"].to_numpy()[1:].reshape(10, -1)
         first, last = np.sqrt((errors[[0, -1]] ** 2).mean(axis=1))
-        print(
-            f"The outer planets for 10 million years, steps of {outcome['step']:g} days: {time.perf_counter() - started:.0f} s"
-        )
-        print(
-            f"  energy error at most {outcome['energy_error']:.1e}; rms {first:.2e} in the first tenth, {last:.2e} in the last"
-        )
+        print(f"The outer planets for 10 Myr, steps of {outcome['step']:g} days: {time.perf_counter() - started:.0f} s")
+        print(f"  energy error at most {outcome['energy_error']:.1e}; rms {first:.2e} at first, {last:.2e} at last")
         steady = outcome["energy_error"] < _ENERGY_GOAL and last < 1.2 * first
 
         started = time.perf_counter()

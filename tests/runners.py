@@ -16,7 +16,7 @@ class Ran:
     summary: dict = field(default_factory=dict)
     tables: dict = field(default_factory=dict)
     warnings: list = field(default_factory=list)
-    ending: object = None
+    ending: dict = field(default_factory=dict)
     failure: object = None
 
     def __getitem__(self, name):
@@ -26,7 +26,7 @@ class Ran:
         return self.tables[table][name].to_numpy()
 
     def add(self, step):
-        self.ending, self.failure = json.loads(json.dumps(step.ending, allow_nan=False)), step.failure
+        self.ending, self.failure = self.ending | json.loads(json.dumps(step.ending, allow_nan=False)), step.failure
         for name, value in json.loads(json.dumps(step.summary, allow_nan=False)).items():
             self.summary[name] = self.summary.get(name, []) + value if isinstance(value, list) else value
         self.warnings += [warning for warning in step.warnings if warning not in self.warnings]

@@ -17,6 +17,7 @@ def orbit_from_json(given: dict[str, Any]) -> Orbit:
         nongrav=Nongrav(**{**nongrav, "model": SublimationLaw(**nongrav["model"])}) if nongrav else None,
         covariance=np.array(given["covariance"]) if "covariance" in given else None,
         covariance_terms=tuple(given.get("covariance_terms", ())),
+        samples=np.array(given["samples"]) if "samples" in given else None,
         **{name: given[name] for name in ("H", "G", "M1", "K1") if name in given},
     )
 

@@ -24,7 +24,8 @@ class SliceOutput:
 
     def add(self, step: Step) -> None:
         checkpoint = self.checkpoint
-        checkpoint.state, checkpoint.provenance, checkpoint.ending = step.state, step.provenance, step.ending
+        checkpoint.state, checkpoint.provenance = step.state, step.provenance
+        checkpoint.ending |= step.ending
         checkpoint.warn(step.warnings)
         checkpoint.add_summary(step.summary)
         for name, table in step.tables.items():

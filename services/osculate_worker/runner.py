@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from osculate.arrays import Tick
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.settings import Settings
 
-_SECONDS_PER_SHARD, _MOST_SHARDS = 1.0, 128
+_SECONDS_PER_SHARD, _MOST_SHARDS, _SECONDS_PER_BLOCK = 1.0, 128, 0.25
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Step:
     tables: dict[str, pa.Table]  # rows to append
     summary: dict[str, Any] = field(default_factory=dict)  # lists are appended, and other values replace
     warnings: list[str] = field(default_factory=list)
-    ending: Any = None  # with the last unit: JSON from which another job can go on
+    ending: dict[str, Any] = field(default_factory=dict)  # added to what another job can go on from
     failure: str | None = None  # with the last unit: why the job fails, though its rows are kept
 
 
@@ -55,7 +57,20 @@ def runner_for(kind: str) -> Runner:
     return Runner(**{name: getattr(module, name) for name in Runner._fields if hasattr(module, name)})
 
 
-def even_shards(items: int, seconds: float) -> list[slice]:
-    """By the estimated cost alone, so that the number of workers cannot matter."""
-    count = max(1, min(items, _MOST_SHARDS, int(seconds / _SECONDS_PER_SHARD)))
-    return [slice(*ends) for ends in itertools.pairwise(items * index // count for index in range(count + 1))]
+def _ranges(costs: ArrayLike, seconds: float) -> list[slice]:
+    totals = np.cumsum(costs)
+    count = max(1, int(totals[-1] / seconds))
+    ends = np.searchsorted(
+        totals, totals[-1] * np.arange(1, min(count, len(totals))) / min(count, len(totals)), side="right"
+    )
+    return [slice(*pair) for pair in itertools.pairwise(np.unique(np.r_[0, ends, len(totals)]).astype(int).tolist())]
+
+
+def shards_by_cost(costs: ArrayLike) -> list[slice]:
+    """Ranges of items, by their estimated seconds alone, so that the number of workers cannot matter."""
+    return _ranges(costs, max(_SECONDS_PER_SHARD, float(np.sum(costs)) / _MOST_SHARDS))
+
+
+def blocks_by_cost(costs: ArrayLike, done: int) -> list[slice]:
+    """Ranges of items for one step each, from the first that is not done."""
+    return [rows for rows in _ranges(costs, _SECONDS_PER_BLOCK) if rows.start >= done]

@@ -38,7 +38,8 @@ class Nongrav(NamedTuple):
 class Orbit:
     """`state` is heliocentric ICRF, in au and au/day.
 
-    `covariance` has a row for each state component, then one for each name in `covariance_terms`.
+    `covariance` has a row for each state component, then one for each name in `covariance_terms`. Where that is too
+    crude, `samples` holds equally likely states at the epoch, and they stand for the uncertainty.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Orbit:
     G: float = DEFAULT_SLOPE
     M1: float | None = None
     K1: float = 10.0
+    samples: Floats | None = None
 
 
 def parameter_indexes(terms: tuple[str, ...]) -> list[int]:

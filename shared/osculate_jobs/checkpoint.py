@@ -16,7 +16,7 @@ class Checkpoint:
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows, columns, and the keys of the parts in order
     warnings: list[str] = field(default_factory=list)
     more_warnings: int = 0
-    ending: Any = None  # what another job needs to go on from this one
+    ending: dict[str, Any] = field(default_factory=dict)  # what another job needs to go on from this one
 
     @classmethod
     def load(cls, store: ResultStore, key: str) -> "Checkpoint":
@@ -33,6 +33,7 @@ class Checkpoint:
         """Append a finished shard's result."""
         self.provenance, self.more_warnings = shard.provenance, self.more_warnings + shard.more_warnings
         self.add_summary(shard.summary)
+        self.ending |= shard.ending
         self.warn(shard.warnings)
         for name, table in shard.tables.items():
             whole = self.tables.setdefault(name, {**table, "rows": 0, "parts": []})

@@ -12,7 +12,7 @@ from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
 from osculate.sky.sites import Spacecraft
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.ephemeris import to_options, travel_cost_s
+from osculate_jobs.kinds.ephemeris import orbit_cost_s, to_options
 from osculate_jobs.kinds.times import jd_bounds, to_instants
 from osculate_worker.orbits import orbit_from_json
 from osculate_worker.runner import Context, Step
@@ -22,7 +22,7 @@ _ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 2048, 2.0
 
 def _block_size(request: Request, n_times: int) -> int:
     bounds = jd_bounds(request["times"])
-    slowest_s = max((travel_cost_s(orbit, *bounds) for orbit in request.get("orbits", ())), default=0.0)
+    slowest_s = max((orbit_cost_s(orbit, bounds, n_times) for orbit in request.get("orbits", ())), default=0.0)
     return max(1, int(min(_ROWS_PER_STEP / n_times, _OBJECTS_PER_STEP, _SECONDS_PER_STEP / (slowest_s + 1e-9))))
 
 

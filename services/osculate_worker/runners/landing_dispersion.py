@@ -9,13 +9,13 @@ from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing import flight_seconds
 from osculate_jobs.kinds.landing_parts import to_case
 from osculate_worker.documents import as_json
-from osculate_worker.runner import Context, Step, TableReader, even_shards
+from osculate_worker.runner import Context, Step, TableReader, shards_by_cost
 
 _SECONDS_PER_STEP = 0.5
 
 
 def split(request: Request, context: Context) -> list[Request]:
-    ranges = even_shards(request["trials"], request["trials"] * flight_seconds(request))
+    ranges = shards_by_cost([flight_seconds(request)] * request["trials"])
     return [request | {"first": each.start, "trials": each.stop} for each in ranges]
 
 

@@ -123,9 +123,9 @@ class _Run:
         gone = abs(self.simulation.time - schedule.start) if self.simulation else 0.0
         return min(1.0, (earlier + gone) / (schedule.length or 1.0))
 
-    def _ending(self, final_time: float) -> Any:
+    def _ending(self, final_time: float) -> dict[str, Any]:
         if self.simulation is None or self.simulation.stopped_by:
-            return None
+            return {}
         carried = {"system": vars(self.last), "step": self.progress.step, "simulation": self.simulation.snapshot()}
         request = {name: value for name, value in self.request.items() if name not in ("carried", "times")}
         return {
@@ -176,7 +176,7 @@ class _Run:
             tables=self.sheet.tables(np.vstack(parts), events),
             summary=as_json(summary),
             warnings=self.warnings,
-            ending=self._ending(final_time) if finished and not failure else None,
+            ending=self._ending(final_time) if finished and not failure else {},
             failure=failure,
         )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from osculate.arrays import Floats, Ints
+from osculate.arrays import Bools, Floats, Ints
 from osculate.determination.weights import clock_sigma_s, crowding, sky_covariance, table_sigma_arcsec
 from osculate.formats.astrometry import Observation, Offset
 from osculate.sky.bodies import EARTH, SUN
@@ -31,6 +31,7 @@ class Arc:
     sky_covariance: Floats
     table_sigma_arcsec: Floats
     clock_sigma_s: Floats
+    forced: Bools
 
     def __len__(self) -> int:
         return len(self.source)
@@ -77,4 +78,5 @@ def build_arc(observations: Sequence[Observation]) -> Arc:
         sky_covariance=np.array([sky_covariance(row) for row in rows]),
         table_sigma_arcsec=np.array([table_sigma_arcsec(row) for row in rows]),
         clock_sigma_s=np.array([clock_sigma_s(row) for row in rows]),
+        forced=np.array([row.forced for row in rows]),
     )

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -18,15 +18,21 @@ from osculate.determination.nongrav import choose_terms
 from osculate.determination.options import FitOptions
 from osculate.determination.outliers import reject_outliers
 from osculate.determination.photometry import with_brightness
+from osculate.determination.ranging import LONGEST_ARC_DAYS, MOST_OBSERVATIONS, Cloud, range_orbits
 from osculate.determination.residual_table import Comparison, residual_table
 from osculate.determination.screening import screen
 from osculate.determination.search import search
-from osculate.determination.verdict import Verdict, judge
+from osculate.determination.verdict import Verdict, judge, judge_cloud
+from osculate.determination.windows import count_nights
+from osculate.dynamics.family import earth_moid_au, orbit_class
 from osculate.formats.astrometry import Note, Observation
 from osculate.formats.designations import is_comet
 from osculate.orbit import Orbit
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
+
+# Enough for a verdict, however few are asked for.
+_FEWEST_RANGED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,8 @@ class Fit:
     elements: dict[str, float] | None = None
     element_sigmas: dict[str, float] | None = None
     samples: Floats = field(default_factory=lambda: np.empty((0, 6)))
+    orbit_class: str | None = None
+    earth_moid_au: float | None = None
     n_used: int = 0
     n_rejected: int = 0
     rms_arcsec: float | None = None
@@ -83,6 +91,22 @@ def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, w
     return estimate or Estimate.at(middle, model, solution)
 
 
+def _cloud(model: Model, arc: Arc, solution: Solution, verdict: Verdict, options: FitOptions) -> Cloud | None:
+    """Two nights may allow another orbit far from the one found, however well that one seems to be known."""
+    doubtful = verdict != Verdict.DETERMINED or count_nights(arc.days_tdb) <= 2
+    if not doubtful or arc.span_days > LONGEST_ARC_DAYS or len(arc) > MOST_OBSERVATIONS or solution.trial.terms:
+        return None
+    return range_orbits(model, arc, solution, max(options.samples, _FEWEST_RANGED))
+
+
+def _at_epoch(model: Model, cloud: Cloud, estimate: Estimate, warnings: list[str]) -> Floats | None:
+    epoch = np.array([estimate.trial.epoch_tdb])
+    states = model.paths(Trial(cloud.epoch_tdb, cloud.states[0]), cloud.states, epoch, None).states(epoch)[:, 0]
+    if lost := int(np.isnan(states[:, 0]).sum()):
+        warnings.append(f"{lost} of {len(states)} sampled orbits meet a planet before the epoch, and are left out")
+    return states[np.isfinite(states[:, 0])] - body_states(SUN, epoch) if lost < len(states) else None
+
+
 def failed_fit(
     name: str, observations: Sequence[Observation], reason: str, comparison: Comparison | None = None
 ) -> Fit:
@@ -112,10 +136,13 @@ def fit_orbit(
     estimate = _estimate(model, solution, placed[used], options, warnings)
     if verdict == Verdict.FAILED or estimate is None:
         return failed(reason if estimate else "the orbit cannot be carried to the middle of its arc", comparison)
+    cloud = _cloud(model, placed[used], solution, verdict, options)
+    verdict, reason = judge_cloud(verdict, reason, cloud.spread) if cloud else (verdict, reason)
+    ranged = _at_epoch(model, cloud, estimate, warnings) if cloud and verdict != Verdict.DETERMINED else None
     if verdict == Verdict.UNDETERMINED:
-        warnings.append(
-            "the orbit is one of many that fit, and its covariance is not to be trusted; no samples are drawn"
-        )
+        instead = "use its samples" if ranged is not None else "its samples show only the neighbourhood of this one"
+        warnings.append(f"the orbit is one of many that fit, and its covariance is not to be trusted; {instead}")
+    orbit = replace(estimate.orbit(name), samples=ranged)
     elements, sigmas = estimate.elements()
     fitted_rows = [rows[index] for index in placed.source[used]]
     return Fit(
@@ -125,10 +152,12 @@ def fit_orbit(
         residual_table(name, rows, comparison),
         notes,
         warnings,
-        orbit=with_brightness(estimate.orbit(name), fitted_rows, solution.residuals, comet),
+        orbit=with_brightness(orbit, fitted_rows, solution.residuals, comet),
         elements=elements,
         element_sigmas=sigmas,
-        samples=estimate.samples(0 if verdict == Verdict.UNDETERMINED else options.samples),
+        samples=estimate.samples(options.samples) if ranged is None else ranged[: options.samples],
+        orbit_class=orbit_class(orbit, comet),
+        earth_moid_au=earth_moid_au(orbit),
         n_used=int(kept.sum()),
         n_rejected=int((~kept).sum()),
         rms_arcsec=float(np.sqrt(np.mean(solution.residuals.offsets**2))),

@@ -11,7 +11,7 @@ NONGRAV_CHOICES = ("auto", *TERM_CHOICES)
 
 @dataclass(frozen=True)
 class FitOptions:
-    """The epoch defaults to the middle of the arc. A starting orbit joins the candidates that the search tries."""
+    """The epoch defaults to the middle of the arc. A starting orbit is tried before any search."""
 
     epoch_jd_tdb: float | None = None
     nongrav: str = "auto"

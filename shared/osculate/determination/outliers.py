@@ -30,7 +30,7 @@ def _chi_squared(arc: Arc, solution: Solution, residuals: Residuals, used: Bools
 
 def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[Solution, Bools] | None:
     """Fit, reject and recover until nothing changes. The solution belongs to exactly the rows returned."""
-    seen, outcome = set(), None
+    seen, outcome, used = set(), None, used | arc.forced
     for _ in range(_MOST_PASSES):
         solution = refine(model, arc[used], trial, robust=False)
         if solution is None:
@@ -40,9 +40,9 @@ def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[
         chi_squared = _chi_squared(arc, solution, model.residuals(trial, arc), used)
         # With few points, one outlier bends the fit enough to pass for general scatter.
         chi_squared /= excess_variance(chi_squared[used]) if used.sum() >= 12 else 1.0
-        worst = chi_squared[used].max()
+        worst = chi_squared[used & ~arc.forced].max(initial=0)
         limit = max(_REJECT, (_SHARE_OF_WORST if used.sum() >= 20 else 0.999) * worst)
-        used = np.where(used, chi_squared < limit, chi_squared < _RECOVER)
+        used = np.where(used, chi_squared < limit, chi_squared < _RECOVER) | arc.forced
         if used.tobytes() in seen or used.sum() < _FEWEST_USED:
             break
     return outcome

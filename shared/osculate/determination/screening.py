@@ -35,7 +35,9 @@ def _repeats(first: Observation, second: Observation) -> bool:
 
 def _mark_duplicates(observations: list[Observation]) -> list[Note]:
     """Of two records of one measurement, the one written with more digits is kept."""
-    order = [index for index, observation in enumerate(observations) if not observation.unusable]
+    order = [
+        index for index, observation in enumerate(observations) if not (observation.unusable or observation.forced)
+    ]
     order.sort(key=lambda index: (observations[index].station, observations[index].time_utc))
     notes = []
     for rank, index in enumerate(order):

@@ -11,12 +11,14 @@ from osculate.determination.initial import initial_orbits, middle_epoch
 from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Trial
 from osculate.determination.widening import EXPLAINED_CHI_SQUARED, widen
-from osculate.determination.windows import seed_windows
+from osculate.determination.windows import count_nights, seed_windows
 
 # Until the last pass, no observation is trusted further than this.
 _FLOOR_ARCSEC = 0.5
 _CANDIDATES, _SEEDS_WIDENED = 6, 3
 _GOOD_ENOUGH_SHARE = 0.9
+# On fewer nights, an earlier orbit that fits may still have rivals that only a search would find.
+_NIGHTS_FOR_A_REFIT, _REFIT_ITERATIONS = 4, 8
 # Solutions closer than this in chi-square cannot be told apart by the observations.
 _RIVAL_COST = 9.0
 _BLUNDER_CHI_SQUARED = 400.0
@@ -36,13 +38,18 @@ def _differs(solution: Solution, other: Solution) -> bool:
     return bool(separation @ separation > 25 and abs(np.log(ranges[0] / ranges[1])) > 0.02)
 
 
+def _carried(model: Model, arc: Arc, given: Trial | None) -> list[Trial]:
+    """The orbit at the middle of the arc, if there is one and it gets there."""
+    if given is None:
+        return []
+    epoch = np.array([middle_epoch(arc)])
+    state = model.path(given, epoch).states(epoch)[0, 0]
+    return [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
+
+
 def _seeds(model: Model, arc: Arc, given: Trial | None) -> list[Solution]:
     """The distinct minima on one window, best first."""
-    trials = initial_orbits(arc, _CANDIDATES)
-    if given is not None:
-        epoch = np.array([middle_epoch(arc)])
-        state = model.path(given, epoch).states(epoch)[0, 0]
-        trials += [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
+    trials = initial_orbits(arc, _CANDIDATES) + _carried(model, arc, given)
     solutions = filter(None, (refine(model, arc, trial, robust=True) for trial in trials))
     seeds: list[Solution] = []
     for solution in sorted(solutions, key=lambda solution: solution.cost):
@@ -58,6 +65,9 @@ def _best_of(widened: list[tuple[Solution, Bools]]) -> Found:
 
 
 def _attempts(model: Model, arc: Arc, given: Trial | None) -> Iterator[Found]:
+    for trial in _carried(model, arc, given) if count_nights(arc.days_tdb) >= _NIGHTS_FOR_A_REFIT else ():
+        if refit := refine(model, arc, trial, robust=True, most_iterations=_REFIT_ITERATIONS):
+            yield Found(refit.trial, np.ones(len(arc), dtype=bool), False)
     for window in seed_windows(arc):
         seeds = _seeds(model, arc[window], given)[:_SEEDS_WIDENED]
         # Seeds that the window cannot tell apart are all widened, to see whether the whole arc can.

@@ -32,6 +32,14 @@ def _percent(share: float) -> str:
     return np.format_float_positional(100 * share, precision=2, fractional=False, trim="-") + "%"
 
 
+def judge_cloud(verdict: Verdict, reason: str, spread: float) -> tuple[Verdict, str]:
+    """Ranging sees orbits that the covariance cannot, so it may lower a verdict; it never raises one."""
+    said = f"the orbits that fit differ by {_percent(spread)} in distance or velocity"
+    if spread > _WEAK_SPREAD:
+        return Verdict.UNDETERMINED, f"the arc is too short: {said}"
+    return (Verdict.WEAK, said) if verdict == Verdict.DETERMINED and spread > _DETERMINED_SPREAD else (verdict, reason)
+
+
 def judge(solution: Solution, days_tdb: Floats, used: Bools, has_rival: bool) -> tuple[Verdict, str]:
     trial, misfit = solution.trial, scatter(solution)
     position, velocity = (max(1.0, misfit) * np.linalg.norm(solution.root[rows]) for rows in (slice(3), slice(3, 6)))

@@ -64,6 +64,7 @@ class Route(NamedTuple):
     observer_reach_au: float  # negative unless light time is to be allowed for
     tolerance: Tolerance
     most_tries: int  # for each body
+    keep_between: bool  # every step from the first wanted time to the last, not only those that hold one
 
 
 class Pieces(NamedTuple):
@@ -183,6 +184,7 @@ def _advance(perturbers: Perturbers, fleet: Fleet, index: int, route: Route, pie
     span, starts = pieces.spans[piece], pieces.starts[piece]
     span["body"], span["day"], span["step"] = index, day, step
     keep = _any_between(route.wanted_days, min(day, end), max(day, end) + _light_days(route, columns[0], step))
+    keep |= route.keep_between and min(day, end) <= route.wanted_days[-1] and max(day, end) >= route.wanted_days[0]
     for column in range(len(columns)):
         for component in range(6):
             starts[column, component] = columns[column, component]
@@ -199,7 +201,7 @@ def _advance(perturbers: Perturbers, fleet: Fleet, index: int, route: Route, pie
                 Fate.STRUCK.value,
                 trial.grazed,
             )
-    return keep
+    return keep or trial.grazed >= 0
 
 
 @kernel

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from osculate.arrays import Floats, Tick, no_tick, norm
+from osculate.arrays import Floats, norm
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, J2000_JD, LAST_JD
-from osculate.dynamics.paths import Ending
-from osculate.dynamics.propagation import Dynamics, propagate
+from osculate.dynamics.paths import Ending, Paths
+from osculate.dynamics.propagation import propagate
 from osculate.errors import InputError, quoted
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, SUN
@@ -90,29 +90,29 @@ def major_index(name: str) -> int:
     return MAJOR_NAMES.index(name)
 
 
-def follow(
-    orbits: Sequence[Orbit],
-    days_tdb: Floats,
-    *,
-    two_body: bool = False,
-    with_partials: bool = False,
-    observer_reach_au: float | None = None,
-    dynamics: Dynamics | None = None,
-    tick: Tick = no_tick,
-) -> Motion:
-    """The motion of orbits around the given times; see `propagate` for `observer_reach_au`."""
-    epochs = np.array([orbit.epoch_jd_tdb for orbit in orbits]) - J2000_JD
-    states = np.array([orbit.state for orbit in orbits], dtype=float)
-    if two_body:
-        return ConicMotion(epochs, states)
-    parameters = 9 if any(orbit.covariance_terms for orbit in orbits) else 6
+def _epochs_and_states(orbits: Sequence[Orbit]) -> tuple[Floats, Floats]:
+    return np.array([orbit.epoch_jd_tdb for orbit in orbits]) - J2000_JD, np.array(
+        [orbit.state for orbit in orbits], dtype=float
+    )
+
+
+def integrate(orbits: Sequence[Orbit], days_tdb: Floats, *, with_partials: bool = False, **options: Any) -> Paths:
+    """With the full force model; the options are those of `propagate`."""
+    (epochs, states), parameters = (
+        _epochs_and_states(orbits),
+        9 if any(orbit.covariance_terms for orbit in orbits) else 6,
+    )
+    nongravs = [orbit.nongrav for orbit in orbits]
     return propagate(
         epochs,
         states + body_states(SUN, epochs),
         days_tdb,
-        nongravs=[orbit.nongrav for orbit in orbits],
-        parameters=parameters if with_partials else 0,
-        observer_reach_au=observer_reach_au,
-        dynamics=dynamics,
-        tick=tick,
+        nongravs=nongravs,
+        parameters=parameters * with_partials,
+        **options,
     )
+
+
+def follow(orbits: Sequence[Orbit], days_tdb: Floats, *, two_body: bool = False, **options: Any) -> Motion:
+    """The motion of orbits around the given times; the options are those of `integrate`."""
+    return ConicMotion(*_epochs_and_states(orbits)) if two_body else integrate(orbits, days_tdb, **options)

@@ -21,10 +21,10 @@ class Ending(NamedTuple):
 
 
 @kernel
-def _interpolate(pieces: Pieces, earliest: Floats, firsts: Ints, days: Floats, out: Floats) -> None:
-    for body in range(len(days)):
+def _interpolate(pieces: Pieces, earliest: Floats, firsts: Ints, bodies: Ints, days: Floats, out: Floats) -> None:
+    for index, body in enumerate(bodies):
         for row in range(days.shape[1]):
-            day = days[body, row]
+            day = days[index, row]
             low, high = firsts[body], firsts[body + 1]
             while high - low > 1:
                 middle = (low + high) // 2
@@ -35,11 +35,12 @@ def _interpolate(pieces: Pieces, earliest: Floats, firsts: Ints, days: Floats, o
             if low == high:
                 continue
             step, elapsed = pieces.spans[low]["step"], day - pieces.spans[low]["day"]
-            if 0 <= elapsed / step <= 1:
+            # The end of a step may round to just beyond it.
+            if -1e-9 <= elapsed / step <= 1 + 1e-9:
                 weights = weights_at(elapsed / step)
                 for column in range(out.shape[2]):
                     acceleration = read_lanes(pieces.accelerations[low, column], 0)
-                    move(pieces.starts[low, column], acceleration, step, elapsed, weights, out[body, row, column])
+                    move(pieces.starts[low, column], acceleration, step, elapsed, weights, out[index, row, column])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +54,23 @@ class Paths:
     endings: tuple[Ending, ...]
     steps_tried: int
 
-    def _columns(self, days_tdb: Floats, count: int) -> Floats:
-        days = np.broadcast_to(days_tdb, (len(self.span_days), np.shape(days_tdb)[-1]))
-        days = np.where((days >= self.span_days[:, :1]) & (days <= self.span_days[:, 1:]), days, np.nan)
+    def _columns(self, bodies: Ints, days_tdb: Floats, count: int) -> Floats:
+        days, span = np.broadcast_to(days_tdb, (len(bodies), np.shape(days_tdb)[-1])), self.span_days[bodies]
+        days = np.where((days >= span[:, :1]) & (days <= span[:, 1:]), days, np.nan)
         out = np.full((*days.shape, count, 6), np.nan)
-        _interpolate(self.pieces, self.earliest, self.firsts, np.ascontiguousarray(days), out)
+        _interpolate(self.pieces, self.earliest, self.firsts, np.array(bodies), np.ascontiguousarray(days), out)
         return out
 
     def states(self, days_tdb: Floats) -> Floats:
-        return self._columns(days_tdb, 1)[:, :, 0]
+        return self._columns(np.arange(len(self.span_days)), days_tdb, 1)[:, :, 0]
 
     def partials(self, days_tdb: Floats) -> Floats:
-        return self._columns(days_tdb, self.pieces.starts.shape[1])[:, :, 1:].swapaxes(-1, -2)
+        columns = self._columns(np.arange(len(self.span_days)), days_tdb, self.pieces.starts.shape[1])
+        return columns[:, :, 1:].swapaxes(-1, -2)
+
+    def states_of(self, bodies: Ints, days_tdb: Floats) -> Floats:
+        """A row for each pair of a body and a time."""
+        return self._columns(bodies, days_tdb[:, None], 1)[:, 0, 0]
+
+    def partials_of(self, bodies: Ints, days_tdb: Floats) -> Floats:
+        return self._columns(bodies, days_tdb[:, None], self.pieces.starts.shape[1])[:, 0, 1:].swapaxes(-1, -2)

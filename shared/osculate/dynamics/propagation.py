@@ -76,6 +76,7 @@ def propagate(
     nongravs: Sequence[Nongrav | None] = (),
     parameters: int = 0,
     observer_reach_au: float | None = None,
+    keep_between: bool = False,
     dynamics: Dynamics | None = None,
     tick: Tick = no_tick,
 ) -> Paths:
@@ -98,7 +99,7 @@ def propagate(
     reach = -1.0 if observer_reach_au is None else float(observer_reach_au)
     for side, direction in enumerate((-1.0, 1.0)):
         fleet = Fleet(*(array.copy() for array in start))
-        route = Route(direction, wanted, reach, dynamics.tolerance, dynamics.most_steps)
+        route = Route(direction, wanted, reach, dynamics.tolerance, dynamics.most_steps, keep_between)
         parts += _travel(perturbers, fleet, route, tick)
         endings += _endings(fleet.travellers, route)
         span[:, side] = fleet.travellers["day"]

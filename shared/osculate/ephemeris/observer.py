@@ -7,7 +7,7 @@ from osculate.constants import ARCSEC_RAD, AU_KM, DAY_S, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.motion import MajorMotion, Motion
 from osculate.ephemeris.light import Sight, aberrated, bent, line_rate, sight
 from osculate.ephemeris.magnitudes import major_body_magnitudes, small_body_magnitudes
-from osculate.ephemeris.uncertainty import error_ellipses
+from osculate.ephemeris.uncertainty import sky_uncertainty
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, MOON, SUN
 from osculate.sky.frames import east_and_north, spherical
@@ -60,7 +60,9 @@ def _magnitudes(motion: Motion, orbits: list[Orbit], seen: Sight, from_sun: Floa
     return small_body_magnitudes(orbits, norm(from_sun), seen.distance, phase_deg)
 
 
-def observer_columns(motion: Motion, orbits: list[Orbit], view: Vantage) -> dict[str, Floats]:
+def observer_columns(
+    motion: Motion, orbits: list[Orbit], clouds: dict[int, Motion], view: Vantage
+) -> dict[str, Floats]:
     """Columns that broadcast to (body, time). `orbits` is empty for major bodies."""
     days, position = view.instants.days_tdb, view.state[:, :3]
     lights = sight(MajorMotion((SUN, MOON)), days, position)
@@ -98,5 +100,5 @@ def observer_columns(motion: Motion, orbits: list[Orbit], view: Vantage) -> dict
         "sun_el_deg": _altitude_and_azimuth(sun, view)[0],
         "moon_distance_deg": np.degrees(angle_between(apparent, moon)),
         "moon_illuminated_fraction": (1 + np.cos(moon_phase)) / 2,
-        **error_ellipses(orbits, motion, seen),
+        **sky_uncertainty(orbits, motion, clouds, seen, days, position),
     }

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from osculate.arrays import Floats, Tick, no_tick, norm
 from osculate.constants import AU_KM, J2000_JD
+from osculate.dynamics.clones import clones
 from osculate.dynamics.motion import MajorMotion, Motion, follow, major_index
 from osculate.dynamics.osculating import element_columns
 from osculate.dynamics.paths import Ending
@@ -46,29 +47,38 @@ class Ephemeris:
         self.orbits = [target for target in targets if isinstance(target, Orbit)]
         if not targets or 0 < len(self.orbits) < len(targets):
             raise InputError("the targets must be either orbits or names of major bodies")
-        self.motion = self._follow(times, options, tick) if self.orbits else self._look_up(options)
+        self.motion = self._follow(self.orbits, times, options, tick) if self.orbits else self._look_up(options)
+        self._clouds = {
+            index: self._follow(clones(orbit, len(orbit.samples)), times, options, tick)
+            for index, orbit in enumerate(self.orbits)
+            if orbit.samples is not None and options.output == "observer"
+        }
 
     def _look_up(self, options: EphemerisOptions) -> Motion:
         for name in self.names:
             options.require_apart_from(name)
         return MajorMotion(tuple(major_index(name) for name in self.names))
 
-    def _follow(self, times: Instants, options: EphemerisOptions, tick: Tick) -> Motion:
+    @staticmethod
+    def _follow(orbits: list[Orbit], times: Instants, options: EphemerisOptions, tick: Tick) -> Motion:
         observed, reach_au = options.output == "observer", _EARTH_REACH_AU
         if isinstance(options.observer, Spacecraft):
             reach_au += norm(options.observer.positions_km).max() / AU_KM
         return follow(
-            self.orbits,
+            orbits,
             times.days_tdb,
             two_body=options.dynamics == "two-body",
-            with_partials=observed and any(orbit.covariance is not None for orbit in self.orbits),
+            with_partials=observed and any(orbit.covariance is not None for orbit in orbits),
             observer_reach_au=reach_au if observed else None,
             tick=tick,
         )
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{self.names[ending.body]}: {_describe(ending)}" for ending in self.motion.endings]
+        return [
+            f"{self.names[ending.body]}: {describe_ending(ending)}; rows beyond that are null"
+            for ending in self.motion.endings
+        ]
 
     def _geometric_columns(self, times: Instants, options: EphemerisOptions) -> dict[str, Floats]:
         states, gm = self.motion.states(times.days_tdb), _GM.sum()
@@ -87,7 +97,10 @@ class Ephemeris:
         if viewpoint.view is None:
             columns = {"time_jd_tdb": times.jd_tdb, **self._geometric_columns(times, viewpoint.options)}
         else:
-            columns = {"time_jd_utc": times.jd_utc, **observer_columns(self.motion, self.orbits, viewpoint.view)}
+            columns = {
+                "time_jd_utc": times.jd_utc,
+                **observer_columns(self.motion, self.orbits, self._clouds, viewpoint.view),
+            }
         shape = (len(self.names), len(times))
         body, time = np.indices(shape).reshape(2, -1)
         return pa.table(
@@ -99,11 +112,11 @@ class Ephemeris:
         )
 
 
-def _describe(ending: Ending) -> str:
+def describe_ending(ending: Ending) -> str:
     when = f"JD {ending.day_tdb + J2000_JD:.6f} TDB"
     if ending.struck:
-        return f"the path meets the surface of {ending.struck} at {when}; rows beyond that are null"
-    return f"the integration reached its limit of steps at {when}; rows beyond that are null"
+        return f"the path meets the surface of {ending.struck} at {when}"
+    return f"the integration reached its limit of steps at {when}"
 
 
 def ephemeris_table(targets: Targets, times: Instants, options: EphemerisOptions | None = None) -> pa.Table:

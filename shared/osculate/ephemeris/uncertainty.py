@@ -1,18 +1,27 @@
-"""An orbit's covariance, mapped linearly to an ellipse on the sky."""
+"""Where on the sky an uncertain orbit may be: from its samples if it has them, and else by mapping its covariance."""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from osculate.arrays import Floats
+from osculate.arrays import Floats, circle_degrees, dot, norm, rotate, unit
 from osculate.constants import ARCSEC_RAD
 from osculate.dynamics.motion import Motion
-from osculate.ephemeris.light import Sight, direction_partials
+from osculate.ephemeris.light import Sight, direction_partials, sight
 from osculate.orbit import Orbit, parameter_indexes
 from osculate.sky.frames import east_and_north, spherical
 
-_COLUMNS = ("sigma_major_arcsec", "sigma_minor_arcsec", "sigma_pa_deg")
+_COLUMNS = (
+    *("sigma_major_arcsec", "sigma_minor_arcsec", "sigma_pa_deg"),
+    *("search_ra_deg", "search_dec_deg", "search_length_arcsec", "search_width_arcsec"),
+)
+# A box that leaves out this share at each of its four sides holds 99%; for a normal cloud its sides are these sigmas.
+_LEFT_OUT, _BOX_SIGMAS = 0.0025, 5.614
+_SIGHTS_AT_ONCE = 200_000
 
 
-def _padded_covariances(orbits: list[Orbit]) -> Floats:
+def padded_covariances(orbits: Sequence[Orbit]) -> Floats:
     covariances = np.full((len(orbits), 9, 9), np.nan)
     for padded, orbit in zip(covariances, orbits, strict=True):
         if orbit.covariance is not None:
@@ -22,15 +31,53 @@ def _padded_covariances(orbits: list[Orbit]) -> Floats:
     return covariances
 
 
-def error_ellipses(orbits: list[Orbit], motion: Motion, seen: Sight) -> dict[str, Floats]:
-    """One-sigma semi-axes, and the major axis' position angle from north through east, in [0, 180)."""
-    if all(orbit.covariance is None for orbit in orbits):
-        return dict.fromkeys(_COLUMNS, np.full_like(seen.distance, np.nan))
-    mapping = direction_partials(seen, motion.partials(seen.emitted_tdb), east_and_north(*spherical(seen.line)))
-    count = mapping.shape[-1]
-    sky = mapping @ _padded_covariances(orbits)[:, None, :count, :count] @ mapping.swapaxes(-1, -2) / ARCSEC_RAD**2
+def _ellipse(sky: Floats) -> tuple[Floats, Floats, Floats]:
+    """One-sigma semi-axes, and the major axis' position angle in radians, from covariances east and north."""
     east, north, mixed = sky[..., 0, 0], sky[..., 1, 1], sky[..., 0, 1]
     middle, split = (east + north) / 2, np.hypot((north - east) / 2, mixed)
     major, minor = (np.sqrt(np.maximum(variance, 0)) for variance in (middle + split, middle - split))
-    angle = (np.degrees(np.arctan2(2 * mixed, north - east)) / 2 + 180) % 180
-    return dict(zip(_COLUMNS, (major, minor, angle), strict=True))
+    return major, minor, (np.arctan2(2 * mixed, north - east) / 2 + math.pi) % math.pi
+
+
+def _listed(ellipse: tuple[Floats, ...], centre: Floats, length: Floats, width: Floats) -> Floats:
+    (major, minor, angle), (ra, dec) = ellipse, spherical(centre)
+    degrees = np.degrees(angle), circle_degrees(ra), np.degrees(dec)
+    listed = np.array([major / ARCSEC_RAD, minor / ARCSEC_RAD, *degrees, length / ARCSEC_RAD, width / ARCSEC_RAD])
+    return np.where(np.isnan(major), np.nan, listed)
+
+
+def _of_cloud(toward: Floats) -> Floats:
+    """From directions shaped (sample, time, 3), in an equidistant projection. Samples that have struck are left out."""
+    alive = np.isfinite(toward[..., 0])
+    toward = np.where(alive[..., None], toward, 0.0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        centre = unit(toward.sum(axis=0))
+        axes = east_and_north(*spherical(centre))
+        across = rotate(axes, toward)
+        offsets = across * (np.arctan2(norm(across), dot(toward, centre)) / (norm(across) + 1e-300))[..., None]
+        mean = offsets.sum(axis=0) / alive.sum(axis=0)[:, None]
+        deviations = (offsets - mean) * alive[..., None]
+        ellipse = _ellipse(np.einsum("sti,stj->tij", deviations, deviations) / alive.sum(axis=0)[:, None, None])
+        sine, cosine = np.sin(ellipse[2]), np.cos(ellipse[2])
+        turn = np.stack([np.stack([sine, cosine], -1), np.stack([cosine, -sine], -1)], -2)
+        low, high = np.quantile(rotate(turn, deviations + mean), [_LEFT_OUT, 1 - _LEFT_OUT], axis=0)
+        shift = rotate(axes.swapaxes(-1, -2), rotate(turn, (low + high) / 2))
+        centre = centre * np.cos(norm(shift))[:, None] + shift * np.sinc(norm(shift) / math.pi)[:, None]
+    return _listed(ellipse, centre, *(high - low).T)
+
+
+def sky_uncertainty(
+    orbits: list[Orbit], motion: Motion, clouds: dict[int, Motion], seen: Sight, days_tdb: Floats, observer: Floats
+) -> dict[str, Floats]:
+    """`clouds` holds the motion of the samples of each orbit that has them."""
+    columns = np.full((len(_COLUMNS), *seen.distance.shape), np.nan)
+    if any(orbit.covariance is not None for orbit in orbits):
+        mapping = direction_partials(seen, motion.partials(seen.emitted_tdb), east_and_north(*spherical(seen.line)))
+        count = mapping.shape[-1]
+        ellipse = _ellipse(mapping @ padded_covariances(orbits)[:, None, :count, :count] @ mapping.swapaxes(-1, -2))
+        columns = _listed(ellipse, seen.line, _BOX_SIGMAS * ellipse[0], _BOX_SIGMAS * ellipse[1])
+    for index, cloud in clouds.items():
+        size = max(1, _SIGHTS_AT_ONCE // len(cloud.span_days))
+        for rows in (slice(first, first + size) for first in range(0, len(days_tdb), size)):
+            columns[:, index, rows] = _of_cloud(unit(sight(cloud, days_tdb[rows], observer[rows]).line))
+    return dict(zip(_COLUMNS, columns, strict=True))

@@ -13,6 +13,7 @@ from osculate.sky.bodies import MAJOR_BODIES
 from osculate.sky.clock import parse_iso
 from osculate.sky.sites import FARTHEST_KM, Site
 
+EMPTY = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "--"})
 _CENTERS = {0: None, 199: 1, 299: 2, 499: 5} | {body.naif_id: index for index, body in enumerate(MAJOR_BODIES)}
 _TECHNIQUES = {**dict.fromkeys(("PHO", "ENC", "PMT", "MIC", "MER"), "plate"), "OCC": "occultation"}
 _CCD_MODES = ("CCD", "CMO", "VID", "TDI")

@@ -5,11 +5,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from osculate.errors import InputError, quoted
-from osculate.formats.ades import Record, add_record
+from osculate.formats.ades import EMPTY, Record, add_record
 from osculate.formats.astrometry import Astrometry, Note
 
 _DELIMITERS = "|,;\t"
-_EMPTY = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "--"})
 _MOST_LINES_IN_A_ROW = 10
 _ESSENTIAL = frozenset({"obstime", "stn", "ra", "dec"})
 
@@ -32,7 +31,10 @@ def as_header(line: str) -> Header | None:
     if "obstime" not in line.lower() or line.lstrip().startswith(("#", "!")):
         return None
     delimiter = max(_DELIMITERS, key=line.count)
-    names = [cell.lower() for cell in _cells(line, delimiter)]
+    try:
+        names = [cell.lower() for cell in _cells(line, delimiter)]
+    except InputError:
+        return None
     return Header(delimiter, names) if "obstime" in names and len(names) > 1 else None
 
 
@@ -53,7 +55,7 @@ def _record(header: Header, line: str) -> Record:
     cut_short = len(cells) < len(names) and names[len(cells) - 1] in _ESSENTIAL and any(names[len(cells) :])
     if any(cells) and (surplus or cut_short):
         raise InputError(f"the row has {len(cells)} fields, but its header has {len(names)}")
-    filled = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell.lower() not in _EMPTY}
+    filled = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell.lower() not in EMPTY}
     return Record(filled)
 
 

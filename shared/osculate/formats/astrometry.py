@@ -39,6 +39,7 @@ class Observation(NamedTuple):
     magnitude: float | None = None
     band: str = ""
     unusable: str | None = None  # why it is to be listed but not fitted
+    forced: bool = False  # it is to be fitted even if it looks like an outlier
 
 
 class Note(NamedTuple):

@@ -8,16 +8,16 @@ from marshmallow.validate import OneOf
 from osculate.ephemeris.options import CENTERS, DYNAMICS, FRAMES, OUTPUTS, EphemerisOptions
 from osculate.sky.bodies import MAJOR_NAMES
 from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
-from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, blaming, doc
 from osculate_jobs.kinds.observers import ObserverField, to_observer
-from osculate_jobs.kinds.targets import TargetsSchema
+from osculate_jobs.kinds.targets import TargetsSchema, travel_cost_s
 from osculate_jobs.kinds.times import TimesSchema, count_times, jd_bounds
 from osculate_jobs.settings import Settings
 
-_SECONDS_PER_ROW, _SECONDS_PER_ORBIT_DAY = 2e-5, 2e-7
+_SECONDS_PER_ROW, _SECONDS_PER_SAMPLE_ROW = 1e-5, 1e-6
 
 
-class _BodyName(fields.String):
+class BodyName(fields.String):
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str:
         return super()._deserialize(value, attr, data, **kwargs).lower()
 
@@ -27,9 +27,9 @@ def to_options(request: Request) -> EphemerisOptions:
     return EphemerisOptions(observer=to_observer(request["observer"]), **given)
 
 
-def travel_cost_s(orbit: dict[str, Any], first_jd: float, last_jd: float) -> float:
-    epoch = orbit["epoch_jd_tdb"]
-    return _SECONDS_PER_ORBIT_DAY * (max(last_jd, epoch) - min(first_jd, epoch))
+def orbit_cost_s(orbit: dict[str, Any], bounds: tuple[float, float], times: int) -> float:
+    travel, samples = travel_cost_s(orbit["epoch_jd_tdb"], *bounds), len(orbit.get("samples", ()))
+    return travel + times * _SECONDS_PER_ROW + samples * (travel + times * _SECONDS_PER_SAMPLE_ROW)
 
 
 class EphemerisSchema(TargetsSchema):
@@ -42,17 +42,17 @@ class EphemerisSchema(TargetsSchema):
         "times": {"start": "2027-01-10T08:00", "stop": "2027-01-10T16:00", "step": "1h"},
     }
 
-    bodies = BoundedList(_BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES))
+    bodies = BoundedList(BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES))
     times = fields.Nested(TimesSchema, required=True)
     observer = ObserverField(load_default="500", metadata=doc("An MPC code, a site or a spacecraft"))
     dynamics = fields.String(load_default="n-body", validate=OneOf(DYNAMICS))
     output = fields.String(load_default="observer", validate=OneOf(OUTPUTS))
-    center = _BodyName(validate=OneOf(CENTERS), metadata=doc("Of vectors and elements; the Sun by default"))
+    center = BodyName(validate=OneOf(CENTERS), metadata=doc("Of vectors and elements; the Sun by default"))
     frame = fields.String(validate=OneOf(FRAMES), metadata=doc("By default icrf for vectors, ecliptic for elements"))
 
     @post_load
     def _check(self, request: Request, **_: Any) -> Request:
-        require_one_of(request, "orbits", "orbit_job", "bodies")
+        self.require_targets(request, "bodies")
         observer, observed = request["observer"], request["output"] == "observer"
         for name in ("center", "frame"):
             if observed and name in request:
@@ -79,6 +79,6 @@ class EphemerisSchema(TargetsSchema):
         self.require_size(request, settings)
         if request["output"] != "observer" and request["observer"] != "500":
             warnings.append(f"observer has no effect on {request['output']}; their origin is set by center")
-        bounds, orbits = jd_bounds(request["times"]), request.get("orbits", [])
-        rows = len(orbits or request["bodies"]) * count_times(request["times"])
-        return Prepared(request, rows * _SECONDS_PER_ROW + sum(travel_cost_s(o, *bounds) for o in orbits), warnings)
+        bounds, times = jd_bounds(request["times"]), count_times(request["times"])
+        cost_s = sum(orbit_cost_s(orbit, bounds, times) for orbit in request.get("orbits", ()))
+        return Prepared(request, cost_s + len(request.get("bodies", ())) * times * _SECONDS_PER_ROW, warnings)

@@ -137,7 +137,7 @@ class NbodySchema(TargetsSchema):
     def _continued(self, request: Request, find_result: ResultFinder) -> Request:
         with blaming("continue_job"):
             ending = find_result(request["continue_job"], self.kind).ending
-            if ending is None:
+            if not ending:
                 raise InputError("That job was stopped by an event, so there is nothing to go on from.")
         replaced = {*_WHEN, *(("frame", "relative_to") if {"frame", "relative_to"} & request.keys() else ())}
         earlier = {name: value for name, value in ending["request"].items() if name not in replaced}

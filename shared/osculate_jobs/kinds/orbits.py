@@ -11,6 +11,7 @@ from osculate.constants import GM_SUN_AU3_D2
 from osculate.orbit import INVERSE_SQUARE, LONGEST_NAME, NONGRAV_TERMS, WATER_ICE
 from osculate_jobs.kinds.fields import POSITIVE, BoundedList, covered, doc, printable, require_one_of
 
+MOST_SAMPLES = 1000
 _NEAREST_AU, _FARTHEST_AU, _FASTEST_AU_D = 1e-5, 1e6, 5.0
 _TERMS_BY_COUNT: tuple[list[str], ...] = ([], ["A2"], ["A1", "A2"], ["A1", "A2", "A3"])
 # Room for a covariance that was printed with six digits.
@@ -103,6 +104,11 @@ class OrbitSchema(Schema):
         allow_none=True,
         validate=_check_covariance,
         metadata=doc("Of the state, then of any fitted terms"),
+    )
+    samples = BoundedList(
+        BoundedList(fields.Float(), 6, 6, validate=_check_state),
+        MOST_SAMPLES,
+        metadata=doc("Equally likely states at the epoch, which then stand for the uncertainty"),
     )
     covariance_terms = BoundedList(
         fields.String(validate=OneOf(NONGRAV_TERMS)),

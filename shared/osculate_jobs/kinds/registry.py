@@ -1,18 +1,22 @@
 """Every kind of job. Its route and OpenAPI entry follow from here, and its runner is the module of the same name."""
 
 from osculate_jobs.kinds.base import KindSchema
+from osculate_jobs.kinds.close_approaches import CloseApproachesSchema
 from osculate_jobs.kinds.ephemeris import EphemerisSchema
 from osculate_jobs.kinds.kepler import KeplerSchema
 from osculate_jobs.kinds.landing import LandingDesignSchema, LandingDispersionSchema, LandingSchema
 from osculate_jobs.kinds.masses import MassesSchema
 from osculate_jobs.kinds.nbody import NbodySchema
+from osculate_jobs.kinds.observation_check import ObservationCheckSchema
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
 from osculate_jobs.kinds.three_body import ThreeBodySchema
 from osculate_jobs.kinds.two_body import TwoBodySchema
 
 _SCHEMAS: tuple[type[KindSchema], ...] = (
     OrbitDeterminationSchema,
+    ObservationCheckSchema,
     EphemerisSchema,
+    CloseApproachesSchema,
     KeplerSchema,
     TwoBodySchema,
     MassesSchema,

@@ -1,0 +1,69 @@
+"""Runs `close-approaches` jobs, a block of objects at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from osculate.constants import J2000_JD
+from osculate.ephemeris.approaches import close_approaches
+from osculate.ephemeris.impacts import Entries, sampled_entries, summarise_entries
+from osculate.ephemeris.tables import describe_ending
+from osculate.orbit import Orbit
+from osculate.provenance import force_caveats, provenance
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.close_approaches import approach_cost_s, sample_count
+from osculate_worker.documents import as_json
+from osculate_worker.orbits import orbit_from_json
+from osculate_worker.runner import Context, Step, blocks_by_cost, shards_by_cost
+
+_NO_ENTRIES = Entries(np.empty(0, np.int64), *np.empty((4, 0)))
+
+
+def split(request: Request, context: Context) -> list[Request]:
+    costs = [approach_cost_s(request, orbit) for orbit in request["orbits"]]
+    return [request | {"orbits": request["orbits"][rows]} for rows in shards_by_cost(costs)]
+
+
+def _impacts_table(name: str, entries: Entries) -> pa.Table:
+    columns = {
+        "sample": entries.bodies,
+        "time_jd_tdb": entries.days_tdb + J2000_JD,
+        "time_utc": pa.array(entries.times_utc, pa.string()),
+    }
+    places = {name: getattr(entries, name) for name in ("latitude_deg", "longitude_deg", "speed_km_s")}
+    return pa.table({"object": pa.array([name] * len(entries.bodies), pa.string()), **columns, **places})
+
+
+def _risk(request: Request, orbit: Orbit, count: int, context: Context) -> tuple[dict[str, Any], pa.Table]:
+    window = request["start_jd_tdb"] - J2000_JD, request["stop_jd_tdb"] - J2000_JD
+    followed, found = sampled_entries(orbit, count, *window, context.tick)
+    entries = found or _NO_ENTRIES
+    hits = len(entries.bodies)
+    risk = {"name": orbit.name, "n_samples": followed, "n_impacts": hits, "impact_probability": hits / followed}
+    return risk | {"entry": summarise_entries(entries) if hits else None}, _impacts_table(orbit.name, entries)
+
+
+def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+    """The state is the number of objects done."""
+    given, window = request["orbits"], (request["start_jd_tdb"], request["stop_jd_tdb"])
+    for rows in blocks_by_cost([approach_cost_s(request, orbit) for orbit in given], state or 0):
+        orbits, counts = (
+            [orbit_from_json(each) for each in given[rows]],
+            [sample_count(request, each) for each in given[rows]],
+        )
+        table, endings = close_approaches(orbits, request["bodies"], *window, request["max_distance_au"], context.tick)
+        risks = [_risk(request, orbit, count, context) for orbit, count in zip(orbits, counts, strict=True) if count]
+        yield Step(
+            state=rows.stop if rows.stop < len(given) else None,
+            progress=rows.stop / len(given),
+            provenance=provenance("n-body"),
+            tables={
+                "approaches": table,
+                "impacts": pa.concat_tables([_impacts_table("", _NO_ENTRIES), *(each for _, each in risks)]),
+            },
+            summary={"objects": as_json([risk for risk, _ in risks])},
+            warnings=force_caveats("n-body")
+            + [f"{orbits[each.body].name}: {describe_ending(each)}" for each in endings],
+        )

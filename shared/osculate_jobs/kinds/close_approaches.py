@@ -1,0 +1,71 @@
+"""The kind `close-approaches`."""
+
+from typing import Any
+
+from marshmallow import ValidationError, fields, post_load
+from marshmallow.validate import OneOf, Range
+
+from osculate.sky.bodies import MAJOR_NAMES
+from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.ephemeris import BodyName
+from osculate_jobs.kinds.fields import BoundedList, covered, doc
+from osculate_jobs.kinds.plain import require_rows
+from osculate_jobs.kinds.targets import TargetsSchema, travel_cost_s
+from osculate_jobs.settings import Settings
+
+_MOST_SAMPLES, _FEW_OBJECTS = 100_000, 10
+_SECONDS_PER_BODY_DAY = 1e-7
+
+
+def sample_count(request: Request, orbit: dict[str, Any]) -> int:
+    uncertain = "covariance" in orbit or "samples" in orbit
+    return request["samples"] * (uncertain and "earth" in request["bodies"])
+
+
+def approach_cost_s(request: Request, orbit: dict[str, Any]) -> float:
+    start, stop = request["start_jd_tdb"], request["stop_jd_tdb"]
+    search = _SECONDS_PER_BODY_DAY * (stop - start) * (1 + len(request["bodies"]))
+    return search + travel_cost_s(orbit["epoch_jd_tdb"], start, stop) * (1 + sample_count(request, orbit))
+
+
+class CloseApproachesSchema(TargetsSchema):
+    """When orbits pass near the Moon or a planet, and whether they strike the Earth."""
+
+    kind = "close-approaches"
+    example = {  # noqa: RUF012
+        "orbits": [
+            {
+                "name": "synthetic",
+                "epoch_jd_tdb": 2461400.5,
+                "elements": {"a_au": 1.1, "e": 0.2, "i_deg": 2, "node_deg": 80, "peri_deg": 300, "M_deg": 40},
+            }
+        ],
+        "start_jd_tdb": 2461400.5,
+        "stop_jd_tdb": 2470000.5,
+        "max_distance_au": 0.2,
+    }
+
+    bodies = BoundedList(BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES), load_default=lambda: ["earth"])
+    start_jd_tdb = fields.Float(required=True, validate=covered)
+    stop_jd_tdb = fields.Float(required=True, validate=covered)
+    max_distance_au = fields.Float(load_default=0.05, validate=Range(0, 1000, min_inclusive=False))
+    samples = fields.Integer(
+        strict=True,
+        validate=Range(0, _MOST_SAMPLES),
+        metadata=doc("Versions of each uncertain orbit to follow for impacts: by default 1,000, or 100 for over ten"),
+    )
+
+    @post_load
+    def _check(self, request: Request, **_: Any) -> Request:
+        self.require_targets(request)
+        if request["stop_jd_tdb"] <= request["start_jd_tdb"]:
+            raise ValidationError("Must be after start_jd_tdb.", "stop_jd_tdb")
+        return request
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        request, warnings = self.with_orbits(request, find_result)
+        request.setdefault("samples", 1000 if len(request["orbits"]) <= _FEW_OBJECTS else 100)
+        require_rows(
+            sum(sample_count(request, orbit) for orbit in request["orbits"]), "The samples could", "samples", settings
+        )
+        return Prepared(request, sum(approach_cost_s(request, orbit) for orbit in request["orbits"]), warnings)

@@ -1,0 +1,55 @@
+"""The kind `observation-check`, and the field that it shares with `orbit-determination`."""
+
+from marshmallow import ValidationError, fields
+from marshmallow.validate import Length
+
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.fields import doc
+from osculate_jobs.settings import Settings
+
+_MOST_RECORDS = 500_000
+_SECONDS_PER_RECORD = 4e-5
+
+_SYNTHETIC_OBSERVATIONS = """\
+COM Synthetic: an invented asteroid
+     SYNTH01  C2026 10 05.35000 04 54 27.709+25 27 33.25         20.5 VV     G96
+     SYNTH01  C2026 10 05.39000 04 54 29.196+25 27 47.63         20.5 VV     G96
+     SYNTH01  C2026 10 17.35000 04 59 44.195+26 35 30.02         20.3 VV     G96
+     SYNTH01  C2026 11 02.35000 04 57 56.392+28 00 54.55         19.9 VV     G96
+     SYNTH01  C2026 11 02.39000 04 57 55.224+28 01 07.39         19.9 VV     G96
+     SYNTH01  C2026 11 14.35000 04 49 49.339+28 54 27.23         19.6 VV     G96
+     SYNTH01  C2026 12 03.35000 04 29 15.083+29 40 38.49         19.2 VV     G96
+     SYNTH01  C2026 12 03.39000 04 29 12.170+29 40 39.55         19.2 VV     G96
+     SYNTH01  C2026 12 12.35000 04 19 10.850+29 42 59.32         19.4 VV     G96
+"""
+
+
+def count_records(text: str) -> int:
+    """At most: XML takes many lines for one, and JSON may have all on one line."""
+    if text.lstrip("\ufeff \r\n\t")[:1] in ("<", "[", "{"):
+        return max(text.count("</"), text.count("\\n")) // 5 + text.count("{") + 1
+    return max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+
+
+class ObservationCheckSchema(KindSchema):
+    """Read a file of astrometry and report what it holds, without fitting."""
+
+    kind = "observation-check"
+    text_fields = ("observations",)
+    example = {"observations": _SYNTHETIC_OBSERVATIONS}  # noqa: RUF012
+
+    observations = fields.String(
+        required=True,
+        validate=Length(min=1, error="Is empty."),
+        metadata=doc("MPC 80-column records or JSON, or ADES PSV, XML or CSV; the format is detected"),
+    )
+
+    def require_size(self, request: Request, settings: Settings) -> None:
+        text, most = request.get("observations"), min(_MOST_RECORDS, settings.max_rows)
+        if isinstance(text, str) and (records := count_records(text)) > most:
+            raise ValidationError(
+                f"Has {records:,} lines or records, which passes the limit of {most:,}.", "observations"
+            )
+
+    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+        return Prepared(request, count_records(request["observations"]) * _SECONDS_PER_RECORD, [])
