@@ -104,6 +104,8 @@ def run() -> bool:
         words = ["right" if each else "WRONG" for each in right]
         print(f"  {path.stem:28}{len(rows):7}{seconds:7.3f} s {words[0]}{theirs[0]:8.3f} s {words[1]}")
     counts, ours, peer, we_are_right, it_is_right = np.array(results).T
+    if np.isnan(peer).mean() >= 0.5:
+        raise RuntimeError("layup finished under half of the files, so there is no median to compare with")
     # A fit that layup did not finish counts as longer than any that it did.
     medians = np.median(ours), np.median(np.nan_to_num(peer, nan=np.inf))
     growth = np.polyfit(np.log(counts[counts > 500]), np.log(ours[counts > 500]), 1)[0]

@@ -1,6 +1,7 @@
 """Fit arcs with layup, in its own environment and with no network. Only the fit itself is timed."""
 
 import multiprocessing
+import os
 import sys
 import tempfile
 import time
@@ -58,11 +59,12 @@ def _fit(observations: np.ndarray, folder: str, answer: Any) -> None:
 
 
 def main(source: str, target: str) -> None:
-    import layup.orbitfit  # noqa: F401
-
     given, rows = dict(np.load(source)), []
     with tempfile.TemporaryDirectory() as folder:
         _lay_out_cache(Path(folder), given)
+        os.environ["LAYUP_CACHE_DIR"] = folder
+        import layup.orbitfit  # noqa: F401
+
         for number in range(given["count"]):
             ours, theirs = multiprocessing.Pipe()
             child = multiprocessing.get_context("fork").Process(

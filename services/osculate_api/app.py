@@ -4,6 +4,7 @@ from flask import Flask, Response, g, redirect, request
 from flask.json.provider import DefaultJSONProvider
 
 from osculate_api.access import identify
+from osculate_api.catalogue_routes import catalogue_routes
 from osculate_api.desk import Desk
 from osculate_api.health_routes import health_routes
 from osculate_api.job_routes import job_routes
@@ -29,7 +30,7 @@ def create_app(settings: Settings) -> Flask:
         MAX_FORM_PARTS=_MOST_FORM_PARTS,
     )
     api, desk = describe(app, bool(settings.api_keys)), Desk(settings)
-    for routes in (submit_routes, job_routes, health_routes):
+    for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
         api.register_blueprint(routes(desk))
     register_problems(app)
     app.add_url_rule("/", "home", lambda: redirect("docs"))

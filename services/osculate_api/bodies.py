@@ -1,20 +1,66 @@
 """A request's fields, from a JSON body or a multipart form."""
 
+import io
 import json
+import re
+import shutil
+import tempfile
+import threading
 from collections import Counter
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any, BinaryIO, cast
 
-from flask import request
+import numpy as np
+from flask import g, request
 from marshmallow import ValidationError
 from werkzeug.datastructures import FileStorage
-from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, TooManyRequests
 
 from osculate.errors import InputError, quoted
-from osculate.formats.text import TooLargeError, decode
+from osculate.formats.text import TooLargeError, decode_stream
 from osculate_jobs.kinds.base import KindSchema, Request
 from osculate_jobs.kinds.fields import blaming
+from osculate_jobs.store import reporting
 
 _PARAMS = "params"
+# Parsed JSON takes many times its size in memory, so its shape is judged from its text first.
+_DEEPEST, _MOST_CONTAINERS, _MOST_VALUES = 32, 1_000_000, 5_000_000
+_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_LARGE_BYTES, _TURN_PATIENCE_S = 1024 * 1024, 20.0
+_turn = threading.Lock()
+
+
+@contextmanager
+def large_bodies_in_turn() -> Iterator[None]:
+    """A process unpacks and checks one large body at a time. Its turn begins when one is met, and ends here."""
+    g.has_turn = False
+    try:
+        yield
+    finally:
+        if g.pop("has_turn"):
+            _turn.release()
+
+
+def _take_turn() -> None:
+    g.has_turn = g.has_turn or _turn.acquire(timeout=_TURN_PATIENCE_S)
+    if not g.has_turn:
+        raise TooManyRequests("Other large requests are being read, and the limit is one at a time.", retry_after=5)
+
+
+def _require_modest(text: str) -> None:
+    if text.count('"') > 4 * _MOST_VALUES:
+        raise TooLargeError(f"the JSON has more than the limit of {_MOST_VALUES:,} values")
+    bare = _STRING.sub("", text).encode(errors="replace")
+    brackets = np.frombuffer(bare.translate(None, _NOT_BRACKETS), np.uint8)
+    steps = np.where(brackets[: 2 * _MOST_CONTAINERS] & 2, 1, -1)
+    if steps.cumsum().max(initial=0) > _DEEPEST:
+        raise TooLargeError(f"the JSON is nested deeper than the limit of {_DEEPEST}")
+    if len(brackets) > 2 * _MOST_CONTAINERS or bare.count(b",") > _MOST_VALUES:
+        raise TooLargeError(
+            f"the JSON passes the limit of {_MOST_CONTAINERS:,} lists and objects, or {_MOST_VALUES:,} values"
+        )
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -26,19 +72,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _parsed(text: str) -> Any:
+    _require_modest(text)
     try:
         return json.loads(text.removeprefix("\ufeff"), object_pairs_hook=_without_repeats)
     except InputError:
         raise
-    except RecursionError:
-        raise InputError("the JSON is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"not valid JSON: {error}") from None
 
 
-def _decoded(data: bytes, most_bytes: int) -> str:
+def _decoded(source: IO[bytes], most_bytes: int) -> str:
+    """`source` is in memory or on disk, so a slow client cannot hold the turn."""
+    zipped = source.read(2) == b"\x1f\x8b"
+    if zipped or source.seek(0, io.SEEK_END) > _LARGE_BYTES:
+        _take_turn()
+    source.seek(0)
     try:
-        return decode(data, most_bytes)
+        return "".join(decode_stream(cast(BinaryIO, source), most_bytes))
     except TooLargeError:
         raise RequestEntityTooLarge from None
 
@@ -50,8 +100,10 @@ def _parts(most_bytes: int) -> dict[str, str]:
         with blaming(name):
             if name in parts:
                 raise InputError("given twice; join the files into one")
-            parts[name] = part if isinstance(part, str) else _decoded(part.read(), most_bytes)
+            parts[name] = part if isinstance(part, str) else _decoded(part.stream, most_bytes)
         most_bytes -= len(parts[name])
+        if len(parts[name]) > _LARGE_BYTES:
+            _take_turn()
     return parts
 
 
@@ -77,7 +129,13 @@ def _from_form(schema: KindSchema, most_bytes: int) -> Request:
 def _from_json(schema: KindSchema, most_bytes: int) -> Request:
     """Whatever the content type says, since curl calls JSON a form unless told otherwise."""
     try:
-        fields = _parsed(_decoded(request.get_data(cache=False), most_bytes))
+        with tempfile.SpooledTemporaryFile(_LARGE_BYTES) as body:
+            with reporting("take the upload"):
+                shutil.copyfileobj(request.stream, body)
+            body.seek(0)
+            fields = _parsed(_decoded(body, most_bytes))
+    except TooLargeError as error:
+        raise ValidationError(f"The body is refused: {error}.") from None
     except InputError as error:
         uploads = "".join(f" To upload a file, use curl -F {name}=@FILE." for name in schema.text_fields[:1])
         raise BadRequest(f"The body cannot be read: {error}.{uploads}") from None

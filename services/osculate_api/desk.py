@@ -2,26 +2,36 @@
 
 import hashlib
 import json
+import math
 import re
 import threading
 import uuid
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any, NamedTuple
 
+import structlog
 from marshmallow import ValidationError
+from redis import RedisError
 from werkzeug.exceptions import Conflict, NotFound
 
-from osculate.errors import InputError
+from osculate.errors import InputError, quoted
+from osculate_api.problems import with_suggestions
 from osculate_jobs.broker import QUEUES, celery_app, queue_for, send_slice
+from osculate_jobs.catalogues import KIND as CATALOGUE
+from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import KindSchema, Request
-from osculate_jobs.ledger import Ledger, Retried
+from osculate_jobs.kinds.base import KindSchema, Request, require_work
+from osculate_jobs.ledger import Ledger, Retried, Submission
 from osculate_jobs.record import JobRecord, Status
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore, StoreError, request_key
 
 # Of one API process. Past the second figure, a long poll is answered at once so that other requests find a thread.
 THREADS, _MOST_WAITERS = 96, 80
+# Of an upload, which may be gzip.
+_SECONDS_PER_BYTE = 5e-7
+
+log = structlog.get_logger()
 
 
 def _digest(*values: Any) -> str:
@@ -34,36 +44,64 @@ class Desk:
         self._broker = celery_app(settings)
         self._waiters = threading.Semaphore(_MOST_WAITERS)
 
-    def submit(self, owner: str, schema: KindSchema, request: Request, idempotency_key: str | None) -> JobRecord:
+    def checked(self, schema: KindSchema, fields: Request) -> Request:
+        schema.require_size(fields, self.settings)
+        try:
+            return schema.load(fields)
+        except ValidationError as error:
+            raise with_suggestions(error, schema) from None
+
+    def submit(
+        self,
+        owner: str,
+        schema: KindSchema,
+        request: Request,
+        idempotency_key: str | None = None,
+        deadline_s: float = math.inf,
+    ) -> JobRecord:
         """Returns only once the request and its record are stored."""
         retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
         fingerprint = _digest(schema.kind, request) if retry_key else ""
-        earlier = self.ledger.retried(retry_key) if retry_key else None
-        accepted = earlier or self._create(owner, schema, request, retry_key, fingerprint)
+        if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
+            request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self, owner))
+            require_work(cost_s, self.settings)
+            uses = [version_folder(request["catalogue_version"])] if "catalogue_version" in request else []
+            job = Submission(
+                uuid.uuid4().hex, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses
+            )
+            accepted = self._create(job._replace(deadline_s=deadline_s), request)
         if accepted.fingerprint != fingerprint:
             raise ValidationError(f"Was used for a different request, job {accepted.job_id}.", "Idempotency-Key")
         return self.find(owner, accepted.job_id)
 
-    def _create(self, owner: str, schema: KindSchema, request: Request, retry_key: str, fingerprint: str) -> Retried:
-        prepared = schema.prepare(
-            request, self.settings, lambda job_id, kind: self._earlier_result(owner, job_id, kind)
-        )
-        job_id, queue = uuid.uuid4().hex, queue_for(prepared.cost_s)
-        self.ledger.reserve(job_id)
-        self.store.put_document(request_key(job_id), {"request": prepared.request})
-        accepted = self.ledger.submit(job_id, schema.kind, owner, queue, prepared.warnings, retry_key, fingerprint)
-        if accepted.job_id == job_id:
-            send_slice(self._broker, job_id, queue)
+    def _create(self, job: Submission, request: Request) -> Retried:
+        self.ledger.require_room(job.owner)
+        self.ledger.reserve(job.job_id)
+        self.store.put_document(request_key(job.job_id), {"request": request})
+        accepted = self.ledger.submit(job)
+        if accepted.job_id == job.job_id:
+            log.info("job accepted", job=job.job_id, kind=job.kind, queue=job.queue)
+            send_slice(self._broker, job.job_id, job.queue)
         return accepted
 
-    def _earlier_result(self, owner: str, job_id: str, kind: str) -> Checkpoint:
-        try:
-            record = self.find(owner, job_id)
-            if record.kind != kind:
-                raise InputError(f"Job {job_id} is of kind {record.kind}, not {kind}.")
-            return self.result(record)
-        except (NotFound, Conflict) as error:
-            raise InputError(error.description) from None
+    def load_catalogue(self, owner: str, name: str, file: IO[bytes]) -> JobRecord:
+        job_id, size = uuid.uuid4().hex, file.tell()
+        file.seek(0)
+        self.ledger.reserve(upload_folder(job_id))
+        self.store.put(f"{upload_folder(job_id)}/file", file)
+        scratch = [upload_folder(job_id), version_folder(job_id)]
+        self._create(
+            Submission(job_id, CATALOGUE, owner, queue_for(size * _SECONDS_PER_BYTE), scratch=scratch), {"name": name}
+        )
+        return self.find(owner, job_id)
+
+    def catalogue(self, name: str) -> Catalogue:
+        if catalogue := self.ledger.catalogue(name):
+            return catalogue
+        known = ", ".join(each.name for each in self.ledger.catalogues()[:20])
+        raise InputError(
+            f"There is no catalogue {quoted(name)}; {f'choose from {known}' if known else 'none is loaded'}."
+        )
 
     def find(self, owner: str, job_id: str) -> JobRecord:
         record = self.ledger.get(job_id) if re.fullmatch("[0-9a-f]{32}", job_id) else None
@@ -78,6 +116,12 @@ class Desk:
             return self.ledger.wait(record.id, seconds) or self.find(record.owner, record.id)
         finally:
             self._waiters.release()
+
+    def wait_if_possible(self, record: JobRecord, seconds: float) -> JobRecord:
+        """For a job just accepted, whose id the client must get whatever happens during the wait."""
+        with suppress(RedisError, NotFound):
+            return self.wait(record, seconds)
+        return record
 
     def result(self, record: JobRecord) -> Checkpoint:
         if record.status == Status.SUCCEEDED and record.checkpoint:
@@ -100,9 +144,26 @@ class Desk:
         self.ledger.forget(record.id)
         # The reaper removes the files later in any case.
         with suppress(StoreError):
-            self.store.remove_job(record.id)
+            self.store.remove_folder(record.id)
 
     def obstacles(self) -> list[str]:
         """Why a job submitted now would not run."""
         unserved = [f"no worker serves the {queue} queue" for queue in QUEUES if not self.ledger.workers(queue)]
-        return unserved + ["the result store cannot be written"] * (not self.store.is_writable())
+        return unserved + list(filter(None, [self.store.obstacle()]))
+
+
+class _Finder(NamedTuple):
+    desk: Desk
+    owner: str
+
+    def result(self, job_id: str, kind: str) -> Checkpoint:
+        try:
+            record = self.desk.find(self.owner, job_id)
+            if record.kind != kind:
+                raise InputError(f"Job {job_id} is of kind {record.kind}, not {kind}.")
+            return self.desk.result(record)
+        except (NotFound, Conflict) as error:
+            raise InputError(error.description) from None
+
+    def catalogue(self, name: str) -> Catalogue:
+        return self.desk.catalogue(name)

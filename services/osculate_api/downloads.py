@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from osculate_api.npz import as_npz
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.store import ResultStore, text_columns
+from osculate_jobs.store import ResultStore, parquet_options, text_columns
 
 _JSON_ROWS = 2000
 
@@ -68,7 +68,7 @@ def _as_parquet(table: StoredTable) -> Iterator[bytes]:
     for part in table.parts():
         if writer is None:
             schema = part.schema.with_metadata({"provenance": json.dumps(table.outcome.provenance)})
-            writer = pq.ParquetWriter(sink, schema, use_dictionary=text_columns(schema))
+            writer = pq.ParquetWriter(sink, schema, **parquet_options(schema))
         writer.write_table(part)
         yield _drained(sink)
     if writer is not None:

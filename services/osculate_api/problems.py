@@ -13,6 +13,7 @@ from marshmallow import Schema, ValidationError, fields
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
+from osculate_jobs.ledger import CrowdedError
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.store import StoreError
 
@@ -82,12 +83,16 @@ def register_problems(app: Flask) -> None:
         headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
         return problem(error.code or 500, error.description or "", headers)
 
+    @app.errorhandler(CrowdedError)
+    def crowded(error: CrowdedError) -> Response:
+        return problem(429, str(error), _RETRY_AFTER)
+
     @app.errorhandler(RedisError)
     @app.errorhandler(StoreError)
     def unavailable(error: Exception) -> Response:
-        log.warning("request not served", error=repr(error))
-        what = "The result store" if isinstance(error, StoreError) else "The job database (Redis)"
-        return problem(503, f"{what} is not available; try again shortly.", _RETRY_AFTER)
+        log.warning("request not served", error=repr(error), cause=repr(error.__cause__))
+        what = str(error).capitalize() if isinstance(error, StoreError) else "The job database (Redis) is not available"
+        return problem(503, f"{what}; try again shortly.", _RETRY_AFTER)
 
     @app.errorhandler(NewerFormatError)
     def too_old(error: NewerFormatError) -> Response:

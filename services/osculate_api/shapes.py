@@ -7,8 +7,9 @@ from flask import url_for
 from marshmallow import RAISE, Schema, fields
 from marshmallow.validate import OneOf, Range
 
+from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.fields import doc
+from osculate_jobs.kinds.fields import POSITIVE, doc
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.record import JobRecord, Status
 
@@ -28,18 +29,24 @@ class WaitQuerySchema(Schema):
     )
 
 
+class SubmitQuerySchema(WaitQuerySchema):
+    deadline = fields.Float(validate=POSITIVE, metadata=doc("Fail the job if it has not ended in this many seconds"))
+
+
 class ListQuerySchema(Schema):
     class Meta:
         unknown = RAISE
 
     status = fields.String(validate=_STATUSES)
-    kind = fields.String(validate=OneOf(KINDS))
+    kind = fields.String(validate=OneOf([*KINDS, CATALOGUE]))
     limit = fields.Integer(load_default=50, validate=Range(1, 500))
     cursor = fields.Integer(validate=Range(0, 2**53), metadata=doc("The next_cursor of the page before"))
 
 
 class JobErrorSchema(Schema):
-    code = fields.String(metadata=doc("invalid_input, worker_lost or internal_error"))
+    code = fields.String(
+        metadata=doc("invalid_input, deadline_exceeded, worker_lost, store_unavailable or internal_error")
+    )
     message = fields.String()
 
 
@@ -53,6 +60,7 @@ class JobSchema(Schema):
     started_at = fields.String(allow_none=True)
     finished_at = fields.String(allow_none=True)
     expires_at = fields.String(allow_none=True, metadata=doc("Set when the job ends"))
+    delayed_by = fields.String(allow_none=True, metadata=doc("Why the job is waiting to be tried again"))
     warnings = fields.List(fields.String())
     error = fields.Nested(JobErrorSchema, allow_none=True)
     links = fields.Dict(keys=fields.String(), values=fields.String())
@@ -77,7 +85,7 @@ class ResultSchema(Schema):
     provenance = fields.Dict(metadata=doc("version, kernels, forces, and what was left_out"))
 
 
-def _iso(unix_s: float | None) -> str | None:
+def iso_time(unix_s: float | None) -> str | None:
     if unix_s is None:
         return None
     return datetime.datetime.fromtimestamp(unix_s, datetime.UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
@@ -87,14 +95,19 @@ def job_document(record: JobRecord) -> dict[str, Any]:
     return {
         **{
             name: getattr(record, name)
-            for name in ("id", "kind", "status", "progress", "seconds_left", "warnings", "error")
+            for name in ("id", "kind", "status", "progress", "seconds_left", "delayed_by", "warnings", "error")
         },
-        **{name: _iso(getattr(record, name)) for name in ("created_at", "started_at", "finished_at", "expires_at")},
+        **{name: iso_time(getattr(record, name)) for name in ("created_at", "started_at", "finished_at", "expires_at")},
         "links": {
             link: url_for(f"jobs.{view}", job_id=record.id)
             for link, view in (("self", "show"), ("result", "result"), ("cancel", "cancel"))
         },
     }
+
+
+def accepted(record: JobRecord) -> tuple[dict[str, Any], dict[str, str]]:
+    document = job_document(record)
+    return document, {"Location": document["links"]["self"]}
 
 
 def result_document(record: JobRecord, result: Checkpoint) -> dict[str, Any]:

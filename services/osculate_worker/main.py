@@ -8,24 +8,29 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from celery import Celery, bootsteps
+from celery import Celery, bootsteps, signals
 
 from osculate.warmup import warm_up
 from osculate_jobs.broker import SLICE_TASK, SWEEP_TASK, broker_list, celery_app, send_slice
+from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.ledger import Ledger
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
+from osculate_worker.heartbeat import StopNotice
 from osculate_worker.reaper import INTERVAL_S, Reaper
 from osculate_worker.runner import runner_for
 from osculate_worker.slices import Slicer
 
 
 def _add_tasks(app: Celery, settings: Settings) -> None:
+    notice = StopNotice()
+    signals.worker_shutting_down.connect(lambda **_: notice.give(), weak=False)
+
     @functools.cache
     def slicer() -> Slicer:
         """Made on first use, which is after the fork."""
-        return Slicer(Ledger(settings), ResultStore(settings), functools.partial(send_slice, app))
+        return Slicer(Ledger(settings), ResultStore(settings), functools.partial(send_slice, app), notice)
 
     @app.task(name=SLICE_TASK)
     def run_slice(job_id: str) -> None:
@@ -62,7 +67,7 @@ def run_worker(settings: Settings, processes: int, queues: Sequence[str]) -> int
     """Work until told to stop, and return the exit status."""
     app, name = celery_app(settings), f"{os.getpid()}@{socket.gethostname()}"
     warm_up(functools.partial(print, file=sys.stderr, flush=True))
-    for kind in KINDS:
+    for kind in (*KINDS, CATALOGUE):
         runner_for(kind)
     _add_tasks(app, settings)
     _add_reaper(app, Reaper(app, Ledger(settings), name, queues))

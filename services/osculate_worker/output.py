@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import pyarrow as pa
 
+from osculate.errors import InputError
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.record import JobRecord
 from osculate_jobs.store import ResultStore, StoreError
@@ -15,12 +16,19 @@ _ROWS_PER_PART = 50_000
 class SliceOutput:
     """Every key holds the attempt's number, so a worker that has lost its lease cannot overwrite another's files."""
 
-    def __init__(self, store: ResultStore, record: JobRecord) -> None:
-        self._store, self._prefix = store, f"{record.id}/{record.attempt}"
+    def __init__(self, store: ResultStore, prefix: str, checkpoint: Checkpoint, most_rows: int) -> None:
+        self._store, self._prefix, self.checkpoint, self._most_rows = store, prefix, checkpoint, most_rows
         self._pending: dict[str, list[pa.Table]] = {}
-        saved = self._committed = record.checkpoint
+        self._committed: str | None = None
         self._saves = 0
-        self.checkpoint = Checkpoint.load(store, saved) if saved else Checkpoint(warnings=list(record.warnings))
+
+    @classmethod
+    def resume(cls, store: ResultStore, record: JobRecord, most_rows: int) -> "SliceOutput":
+        saved = record.checkpoint
+        checkpoint = Checkpoint.load(store, saved) if saved else Checkpoint(warnings=list(record.warnings))
+        output = cls(store, f"{record.id}/{record.attempt}", checkpoint, most_rows)
+        output._committed = saved
+        return output
 
     def add(self, step: Step) -> None:
         checkpoint = self.checkpoint
@@ -33,6 +41,15 @@ class SliceOutput:
             if sum(map(len, self._pending[name])) >= _ROWS_PER_PART:
                 self._write_part(name)
 
+    def join(self, shard: Checkpoint) -> None:
+        self.checkpoint.join(shard)
+        self._require_rows()
+
+    def _require_rows(self) -> None:
+        for name, table in self.checkpoint.tables.items():
+            if table["rows"] > self._most_rows:
+                raise InputError(f"the table {name} passes the limit of {self._most_rows:,} rows; ask for less")
+
     def _write_part(self, name: str) -> None:
         table = pa.concat_tables(self._pending.pop(name))
         entry = self.checkpoint.tables.setdefault(name, {"rows": 0, "columns": table.column_names, "parts": []})
@@ -42,6 +59,7 @@ class SliceOutput:
             self._store.put_table(key, table)
             entry["parts"].append(key)
             entry["rows"] += len(table)
+            self._require_rows()
 
     def read(self, name: str, columns: list[str]) -> pa.Table:
         stored = [self._store.get_table(key, columns) for key in self.checkpoint.tables.get(name, {}).get("parts", ())]

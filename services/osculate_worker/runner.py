@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from osculate.arrays import Tick
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.settings import Settings
+from osculate_jobs.store import ResultStore
 
 _SECONDS_PER_SHARD, _MOST_SHARDS, _SECONDS_PER_BLOCK = 1.0, 128, 0.25
 
@@ -34,7 +35,15 @@ class Step:
 @dataclass(frozen=True)
 class Context:
     settings: Settings
+    store: ResultStore
+    job_id: str  # under which files may be kept for as long as the job is
     tick: Tick
+    report: Callable[[float], None]  # a tick that also gives the progress, for use within a long step
+
+
+class Resolved(NamedTuple):
+    request: Request
+    warnings: list[str]
 
 
 # Gives some columns of one of the job's whole tables.
@@ -42,10 +51,14 @@ TableReader: TypeAlias = Callable[[str, list[str]], pa.Table]
 
 
 class Runner(NamedTuple):
-    """A runner's module has `run`, and may have the other two."""
+    """A runner's module has `run`, and may have the others."""
 
     # Called with the request and the state of the last step that was saved, or None at the start.
     run: Callable[[Request, Any, Context], Iterator[Step]]
+    # A request with its files read and its names looked up, or None if it needs no more of that.
+    resolve: Callable[[Request, Context], Resolved | None] = lambda request, context: None
+    # Requests to run on any workers first, which only store things that `run` would otherwise make for itself.
+    chores: Callable[[Request, Context], list[Request]] = lambda request, context: []
     # Requests to run on any workers in place of this one, whose results are joined in order. One or none is no split.
     split: Callable[[Request, Context], list[Request]] = lambda request, context: []
     # Summary fields that need the whole result.

@@ -10,17 +10,20 @@ from redis import RedisError
 
 from osculate.errors import InputError
 from osculate_jobs.broker import LONG
+from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.ledger import Lease, Ledger, shard_id
-from osculate_jobs.record import JobRecord
+from osculate_jobs.record import JobRecord, NewerFormatError
 from osculate_jobs.store import ResultStore, StoreError, request_key
-from osculate_worker.heartbeat import Heartbeat, LeaseLostError
+from osculate_worker.heartbeat import Heartbeat, LeaseLostError, StopNotice, StoppingError
 from osculate_worker.output import SliceOutput
 from osculate_worker.runner import Context, Step, runner_for
 
 # A job saves once early, so that it has rows to download by the time it shows progress.
 _FIRST_ROWS_S = 0.3
+_MOST_QUICK_SHARDS = 3
+_QUICK_SLICE_S = 3.0
 
 log = structlog.get_logger()
 
@@ -28,60 +31,76 @@ log = structlog.get_logger()
 class _Slice:
     def __init__(self, slicer: "Slicer", record: JobRecord, lease: Lease, heartbeat: Heartbeat) -> None:
         self.ledger, self.store, self.send = slicer.ledger, slicer.store, slicer.send
-        self.record, self.lease, self.heartbeat = record, lease, heartbeat
-        self.runner, self.context = runner_for(record.kind), Context(self.ledger.settings, heartbeat.tick)
-        self.request = self.store.get_document(request_key(record.id))["request"]
-        self.output = SliceOutput(self.store, record)
+        self.record, self.lease, self.heartbeat, self.runner = record, lease, heartbeat, runner_for(record.kind)
+        self.context = Context(self.ledger.settings, self.store, record.id, heartbeat.tick, heartbeat.report)
+        self.output = SliceOutput.resume(self.store, record, self.ledger.settings.max_rows)
+        self.request = self._resolved_request()
+
+    def _resolved_request(self) -> Request:
+        """Every attempt resolves a request to the same bytes, so it may be written over."""
+        document = self.store.get_document(request_key(self.record.id))
+        if resolved := self.runner.resolve(document["request"], self.context):
+            self.store.put_document(request_key(self.record.id), document := resolved._asdict())
+        if not self.record.checkpoint:
+            self.output.checkpoint.warn(document.get("warnings", []))
+        return document["request"]
 
     def _save(self, commit: Callable[[Lease, str, list[str]], bool]) -> None:
         if not commit(self.lease, key := self.output.save(), self.output.checkpoint.shown_warnings):
             raise LeaseLostError
         self.output.note_commit(key)
 
-    def _fan_out(self, requests: list[Request]) -> None:
-        ids = [shard_id(self.record.id, index) for index in range(len(requests))]
+    def _fan_out(self, requests: list[Request], *, chores: bool) -> None:
+        first = self.record.first_shard + self.record.shards
+        ids = [shard_id(self.record.id, first + index) for index in range(len(requests))]
+        queue = LONG if len(ids) > _MOST_QUICK_SHARDS else self.record.queue
         for each, request in zip(ids, requests, strict=True):
             self.heartbeat.tick()
             self.store.put_document(request_key(each), {"request": request})
-        if self.ledger.fan_out(self.lease, len(ids)):
+        if self.ledger.fan_out(self.lease, len(ids), queue, chores=chores):
             for each in ids:
-                self.send(each, self.record.queue)
+                self.send(each, queue)
 
     def _steps(self) -> Step:
         """Until the job or the slice ends; returns the last."""
         deadline, first_rows_due = None, time.monotonic() + _FIRST_ROWS_S
+        length_s = min(self.ledger.settings.slice_seconds, math.inf if self.record.queue == LONG else _QUICK_SLICE_S)
         if self.record.checkpoint or self.record.parent:
             first_rows_due = math.inf
         for step in self.runner.run(self.request, self.output.checkpoint.state, self.context):
-            self.heartbeat.tick()
             self.output.add(step)
             # The clock starts after the first step, so that the cost of resuming cannot use up every slice.
-            deadline = deadline or time.monotonic() + self.ledger.settings.slice_seconds
-            if step.state is None or time.monotonic() >= deadline:
+            deadline = deadline or time.monotonic() + length_s
+            if step.state is None or time.monotonic() >= deadline or self.heartbeat.notice.given:
                 break
+            self.heartbeat.report(step.progress)
             if time.monotonic() >= first_rows_due:
                 self._save(self.ledger.commit)
                 first_rows_due = math.inf
-            self.heartbeat.progress = step.progress
         return step
 
     def _succeed(self) -> None:
+        checkpoint = self.output.checkpoint
         if not self.record.parent:
-            self.output.checkpoint.add_summary(self.runner.conclude(self.request, self.output.read))
-        self._save(self.ledger.succeed)
+            checkpoint.add_summary(self.runner.conclude(self.request, self.output.read))
+        published = checkpoint.ending["catalogue"] if self.record.kind == CATALOGUE else None
+        self._save(lambda *saved: self.ledger.succeed(*saved, catalogue=published))
         if not self.record.parent:
-            log.info("job succeeded", job=self.record.id, kind=self.record.kind)
+            log.info("job succeeded", kind=self.record.kind)
         elif (parent := self.ledger.get(self.record.parent)) and not parent.shards_left:
             self.send(parent.id, parent.queue)
 
     def work(self) -> None:
-        if self.record.shards:
-            for key in self.ledger.shard_checkpoints(self.record):
-                self.output.checkpoint.join(Checkpoint.load(self.store, key))
+        record = self.record
+        if record.shards and not record.chores:
+            for key in self.ledger.shard_checkpoints(record):
+                self.output.join(Checkpoint.load(self.store, key))
             return self._succeed()
-        fresh = not (self.record.checkpoint or self.record.parent)
-        if fresh and len(requests := self.runner.split(self.request, self.context)) > 1:
-            return self._fan_out(requests)
+        if not (record.checkpoint or record.parent):
+            if not record.chores and len(chores := self.runner.chores(self.request, self.context)) > 1:
+                return self._fan_out(chores, chores=True)
+            if len(requests := self.runner.split(self.request, self.context)) > 1:
+                return self._fan_out(requests, chores=False)
         step = self._steps()
         if step.failure:
             self._save(self.ledger.commit)
@@ -90,7 +109,7 @@ class _Slice:
             return self._succeed()
         # A job that outlasts one slice is long, whatever was estimated.
         self._save(lambda *saved: self.ledger.pause(*saved, progress=step.progress, queue=LONG))
-        return self.send(self.record.id, LONG)
+        return self.send(record.id, LONG)
 
 
 @dataclass(frozen=True)
@@ -98,30 +117,48 @@ class Slicer:
     ledger: Ledger
     store: ResultStore
     send: Callable[[str, str], None]  # a message for a job, to a queue
+    notice: StopNotice
 
-    def run(self, job_id: str) -> None:
-        record = self.ledger.claim(job_id)
-        if record is None:
-            return
-        lease = Lease(job_id, record.attempt)
+    def _attempt(self, record: JobRecord) -> None:
+        lease = Lease(record.id, record.attempt)
         try:
-            with Heartbeat(self.ledger, lease) as heartbeat:
+            if self.notice.given:
+                raise StoppingError
+            with Heartbeat(self.ledger, lease, self.notice) as heartbeat:
                 _Slice(self, record, lease, heartbeat).work()
         except LeaseLostError:
-            log.info("job taken away", job=job_id)
+            log.info("job taken away")
+        except StoppingError:
+            self.ledger.hand_back(lease)
         except InputError as error:
+            log.info("job refused", kind=record.kind)
             self.ledger.fail(lease, "invalid_input", str(error))
-        except (StoreError, RedisError, MemoryError) as error:
-            # The lease is left to lapse, which both delays the next try and counts this one.
-            log.warning("slice abandoned", job=job_id, error=repr(error))
+        except (StoreError, NewerFormatError) as error:
+            log.warning("job delayed", error=str(error), cause=repr(error.__cause__))
+            self.ledger.delay(lease, str(error))
+        except (RedisError, MemoryError):
+            raise
         except Exception as error:
-            log.exception("job failed", job=job_id)
+            log.exception("job failed")
             self.ledger.fail(
                 lease, "internal_error", f"a fault in Osculate ({type(error).__name__}); see the workers' log"
             )
 
+    def run(self, job_id: str) -> None:
+        with structlog.contextvars.bound_contextvars(job=job_id):
+            try:
+                if record := self.ledger.claim(job_id):
+                    self._attempt(record)
+            except (RedisError, MemoryError, NewerFormatError) as error:
+                # The lease is left to lapse, which both delays the next try and counts this one.
+                log.warning("slice abandoned", error=repr(error))
+
     def sweep(self) -> None:
-        """Remove the files of jobs that expired, were deleted, or never got a record."""
-        for job_id in self.ledger.litter():
-            self.store.remove_job(job_id)
-            self.ledger.swept(job_id)
+        """Remove the files of jobs that expired, were deleted or never got a record, and of old catalogues."""
+        try:
+            while folders := self.ledger.litter():
+                for folder in folders:
+                    self.store.remove_folder(folder)
+                self.ledger.swept(folders)
+        except (StoreError, RedisError) as error:
+            log.warning("files not removed", error=str(error))

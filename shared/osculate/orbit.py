@@ -1,14 +1,33 @@
 """An orbit: a state at an epoch, with what is known of the body."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from osculate.arrays import Floats
+from osculate.errors import InputError
 
 STATE_COLUMNS = ("x_au", "y_au", "z_au", "vx_au_d", "vy_au_d", "vz_au_d")
 NONGRAV_TERMS = ("A1", "A2", "A3")
-DEFAULT_SLOPE = 0.15
+DEFAULT_SLOPE, DEFAULT_COMET_SLOPE = 0.15, 10.0
 LONGEST_NAME = 200
+NEAREST_AU, FARTHEST_AU, FASTEST_AU_D = 1e-5, 1e6, 5.0
+RANGES = {
+    "e": (0, 1e6),
+    "i_deg": (0, 180),
+    "G": (-1, 2),
+    **dict.fromkeys(("node_deg", "peri_deg"), (-720, 720)),
+    **dict.fromkeys(("M_deg", "tp_jd_tdb"), (-1e9, 1e9)),
+    **dict.fromkeys(("H", "M1", "K1"), (-50, 100)),
+    **dict.fromkeys(NONGRAV_TERMS, (-1e-3, 1e-3)),
+    **dict.fromkeys(("alpha", "r0_au"), (1e-30, 1e30)),
+    **dict.fromkeys(("m", "n", "k"), (-20, 20)),
+}
+_TERMS_BY_COUNT: tuple[list[str], ...] = ([], ["A2"], ["A1", "A2"], ["A1", "A2", "A3"])
+# Room for a covariance that was printed with six digits.
+_ROUNDING = 1e-5
 
 
 class SublimationLaw(NamedTuple):
@@ -51,10 +70,32 @@ class Orbit:
     H: float | None = None
     G: float = DEFAULT_SLOPE
     M1: float | None = None
-    K1: float = 10.0
+    K1: float = DEFAULT_COMET_SLOPE
     samples: Floats | None = None
 
 
 def parameter_indexes(terms: tuple[str, ...]) -> list[int]:
     """Where the state and these terms stand among the nine parameters x, y, z, vx, vy, vz, A1, A2, A3."""
     return [*range(6), *(6 + NONGRAV_TERMS.index(term) for term in terms)]
+
+
+def require_covariance(matrix: Floats) -> None:
+    if matrix.ndim != 2 or not 6 <= len(matrix) == len(matrix.T) <= 9:
+        raise InputError("the covariance must be square, with 6 to 9 rows")
+    if (np.diag(matrix) < 0).any() or np.abs(matrix).max() > 1e30:
+        raise InputError("variances must lie between 0 and 1e30")
+    sigmas = np.sqrt(np.maximum(np.diag(matrix), 1e-200))
+    correlation = matrix / np.outer(sigmas, sigmas)
+    if np.abs(correlation - correlation.T).max() > _ROUNDING or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
+        raise InputError("the covariance must be symmetric and positive semi-definite")
+
+
+def covariance_terms(rows: int, nongrav: Mapping[str, float] | None, named: list[str] | None) -> list[str]:
+    """What a covariance's rows beyond the sixth stand for, whether they are `named` or not."""
+    if rows > 6 and nongrav is None:
+        raise InputError("the covariance has rows beyond the state's six, but the orbit has no nongrav")
+    acting = [term for term in NONGRAV_TERMS if nongrav and nongrav.get(term)]
+    terms = named if named is not None else acting if len(acting) == rows - 6 else _TERMS_BY_COUNT[rows - 6]
+    if not len(terms) == len(set(terms) & set(NONGRAV_TERMS)) == rows - 6:
+        raise InputError(f"covariance_terms must name {rows - 6} different terms, to match the covariance")
+    return terms

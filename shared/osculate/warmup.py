@@ -8,14 +8,19 @@ from collections.abc import Callable
 import numpy as np
 
 from osculate.cache import core_folder
+from osculate.constants import J2000_JD
 from osculate.dynamics.propagation import propagate
+from osculate.ephemeris.field_search import Fields, search_fields
 from osculate.landing.case import Case, Start, Vehicle
 from osculate.landing.flight import fly
 from osculate.landing.planets import named_planet
 from osculate.nbody.restricted import restricted_path
 from osculate.nbody.simulation import simulate
 from osculate.nbody.system import INTEGRATORS, Rules, make_system
+from osculate.orbit import Orbit
+from osculate.orbit_table import table_of
 from osculate.sky.bodies import SUN
+from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import rotation_table
 from osculate.sky.sites import stations
@@ -37,6 +42,11 @@ def _nbody(integrator: str) -> None:
     simulate(make_system(["a", "b"], np.ones(2), np.vstack([_STATE, -_STATE])), _DAYS, Rules(integrator, 0.1))
 
 
+def _field_search() -> None:
+    fields = Fields.of([0.0], [0.0], [1.0], Instants.from_jd([J2000_JD]))
+    search_fields(table_of([Orbit("", J2000_JD, _STATE[0])]), fields)
+
+
 _STAGES: dict[str, Callable[[], object]] = {
     "planetary ephemeris": lambda: body_states(SUN, _DAYS),
     "two-body motion": _conics,
@@ -44,6 +54,7 @@ _STAGES: dict[str, Callable[[], object]] = {
     **{f"n-body, {name}": functools.partial(_nbody, name) for name in INTEGRATORS[:4]},
     "landing": lambda: fly(Case(named_planet("earth"), Vehicle(1.0, 1.0), Start(10.0))),
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
+    "field search": _field_search,
 }
 
 

@@ -40,7 +40,7 @@ class Checkpoint:
             whole["rows"], whole["parts"] = whole["rows"] + table["rows"], whole["parts"] + table["parts"]
 
     def warn(self, warnings: list[str]) -> None:
-        for warning in warnings:
+        for warning in dict.fromkeys(warnings):
             if warning not in self.warnings:
                 if len(self.warnings) < _MOST_WARNINGS:
                     self.warnings.append(warning)

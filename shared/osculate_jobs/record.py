@@ -40,8 +40,11 @@ class JobRecord:
     attempt: int
     checkpoint: str | None  # the key of the last committed checkpoint in the result store
     parent: str | None  # of a shard
+    first_shard: int
     shards: int
     shards_left: int
+    chores: bool  # the shards only get things ready, and have no results to join
+    delayed_by: str | None
     warnings: list[str]
     error: dict[str, str] | None
     created_at: float
@@ -65,8 +68,11 @@ class JobRecord:
             attempt=int(stored["attempt"]),
             checkpoint=stored.get("checkpoint"),
             parent=stored.get("parent"),
+            first_shard=int(stored.get("first_shard", 0)),
             shards=int(stored.get("shards", 0)),
             shards_left=int(stored.get("shards_left", 0)),
+            chores=stored.get("chores") == "1",
+            delayed_by=stored.get("delayed_by"),
             warnings=json.loads(stored["warnings"]),
             error=json.loads(stored["error"]) if "error" in stored else None,
             created_at=float(stored["created_at"]),

@@ -39,7 +39,20 @@ def _parse_number(name: str, text: str, kind: Any) -> float:
     raise SettingsError(f"{name} must be a positive {'whole ' * (kind is int)}number, not {text!r}")
 
 
-_PARSERS: dict[str, Callable[[str], Any]] = {"api_keys": _parse_keys, "data_dir": Path}
+def _parse_store_url(text: str) -> str:
+    if not re.fullmatch(r"s3://[a-z0-9][a-z0-9.-]+(/[\w./-]*)?", text):
+        raise SettingsError(
+            f"{_PREFIX}STORE_URL must be s3://BUCKET or s3://BUCKET/FOLDER; leave it out to use the data folder"
+        )
+    return text
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "api_keys": _parse_keys,
+    "data_dir": Path,
+    "store_url": _parse_store_url,
+    "catalogue_writers": lambda text: frozenset(name.strip() for name in text.split(",")),
+}
 
 
 @dataclass(frozen=True)
@@ -48,14 +61,31 @@ class Settings:
     data_dir: Path = Path(".osculate")
     # redis://, rediss:// or unix://. Without it, `osculate serve` runs a Valkey of its own.
     redis_url: str = field(default="", repr=False)
+    # s3://BUCKET/FOLDER to keep results there instead. The usual AWS_ variables give the rest.
+    store_url: str = ""
     # The owner's name for each secret. With none, the API listens on loopback only.
     api_keys: Mapping[str, str] = field(default_factory=dict, repr=False)
+    # The owners who may change catalogues. If all keys have one owner, that one may.
+    catalogue_writers: frozenset[str] = frozenset()
     # The largest request, also after a gzip upload is unpacked.
     max_body_bytes: int = 64 * 1024 * 1024
+    # The same for a catalogue.
+    max_catalogue_bytes: int = 2 * 1024**3
     # The most rows in one table.
     max_rows: int = 20_000_000
     # The most time on one core that a job may be expected to take.
     max_work_seconds: float = 86_400.0
+    # The most jobs that are queued or running: in all, and of one owner.
+    max_open_jobs: int = 20_000
+    max_open_jobs_per_key: int = 5_000
+    # What one API process allows one owner, who may also use five seconds' worth at once.
+    requests_per_second: float = 500.0
+    # The longest from a job's submission to its end.
+    deadline_seconds: float = 7 * 86_400.0
+    # How long a job waits for a result store that fails.
+    store_patience_seconds: float = 600.0
+    # For how many nights a catalogue's states are kept. A night takes 230 bytes for each orbit.
+    kept_nights: int = 8
     # How long a worker stays on one job before it saves and lets others have a turn.
     slice_seconds: float = 5.0
     # How long a worker may be silent before its job is given to another.
@@ -74,6 +104,13 @@ class Settings:
                 else:
                     values[setting.name] = _PARSERS.get(setting.name, str)(text)
         return cls(**values)
+
+    def may_write_catalogues(self, owner: str) -> bool:
+        return (
+            owner in self.catalogue_writers
+            or (not self.catalogue_writers and len(set(self.api_keys.values())) <= 1)
+            or not self.api_keys
+        )
 
     def make_data_dir(self) -> None:
         try:

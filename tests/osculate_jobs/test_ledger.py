@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from osculate_jobs.ledger import Lease, Ledger, shard_id
+from osculate_jobs.ledger import Lease, Ledger, Submission, shard_id
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.settings import Settings
 from tests.processes import Machine
@@ -20,7 +20,7 @@ def ledger(tmp_path_factory):
 
 @pytest.fixture
 def job_id(ledger):
-    return ledger.submit(uuid.uuid4().hex, "ephemeris", "owner", "quick", [], "", "").job_id
+    return ledger.submit(Submission(uuid.uuid4().hex, "ephemeris", "owner", "quick")).job_id
 
 
 def lapsed_lease(ledger, job_id):
@@ -68,7 +68,7 @@ def test_a_record_of_a_later_format_is_not_guessed_at(ledger, job_id):
 
 
 def fanned_out(ledger, job_id):
-    assert ledger.fan_out(Lease(job_id, ledger.claim(job_id).attempt), 2)
+    assert ledger.fan_out(Lease(job_id, ledger.claim(job_id).attempt), 2, "quick")
     return [Lease(shard_id(job_id, index), ledger.claim(shard_id(job_id, index)).attempt) for index in range(2)]
 
 

@@ -1,5 +1,6 @@
 """Runs `close-approaches` jobs, a block of objects at a time."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,17 +14,19 @@ from osculate.ephemeris.tables import describe_ending
 from osculate.orbit import Orbit
 from osculate.provenance import force_caveats, provenance
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.close_approaches import approach_cost_s, sample_count
+from osculate_jobs.kinds.close_approaches import CloseApproachesSchema, approach_costs_s, wanted_samples
 from osculate_worker.documents import as_json
-from osculate_worker.orbits import orbit_from_json
 from osculate_worker.runner import Context, Step, blocks_by_cost, shards_by_cost
+from osculate_worker.stored_orbits import resolve_targets
+from osculate_worker.targets import Targets, for_rows
+
+resolve = functools.partial(resolve_targets, CloseApproachesSchema())
 
 _NO_ENTRIES = Entries(np.empty(0, np.int64), *np.empty((4, 0)))
 
 
 def split(request: Request, context: Context) -> list[Request]:
-    costs = [approach_cost_s(request, orbit) for orbit in request["orbits"]]
-    return [request | {"orbits": request["orbits"][rows]} for rows in shards_by_cost(costs)]
+    return [for_rows(request, rows) for rows in shards_by_cost(approach_costs_s(request))]
 
 
 def _impacts_table(name: str, entries: Entries) -> pa.Table:
@@ -47,17 +50,16 @@ def _risk(request: Request, orbit: Orbit, count: int, context: Context) -> tuple
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of objects done."""
-    given, window = request["orbits"], (request["start_jd_tdb"], request["stop_jd_tdb"])
-    for rows in blocks_by_cost([approach_cost_s(request, orbit) for orbit in given], state or 0):
-        orbits, counts = (
-            [orbit_from_json(each) for each in given[rows]],
-            [sample_count(request, each) for each in given[rows]],
-        )
+    targets, window = Targets(request, context.store), (request["start_jd_tdb"], request["stop_jd_tdb"])
+    costs, samples = approach_costs_s(request), wanted_samples(request)
+    for rows in blocks_by_cost(costs, state or 0):
+        orbits = targets[rows]
+        uncertain = [orbit for orbit in orbits if orbit.covariance is not None or orbit.samples is not None]
         table, endings = close_approaches(orbits, request["bodies"], *window, request["max_distance_au"], context.tick)
-        risks = [_risk(request, orbit, count, context) for orbit, count in zip(orbits, counts, strict=True) if count]
+        risks = [_risk(request, orbit, samples, context) for orbit in uncertain if samples]
         yield Step(
-            state=rows.stop if rows.stop < len(given) else None,
-            progress=rows.stop / len(given),
+            state=rows.stop if rows.stop < len(costs) else None,
+            progress=rows.stop / len(costs),
             provenance=provenance("n-body"),
             tables={
                 "approaches": table,

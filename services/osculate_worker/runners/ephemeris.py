@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import Ephemeris, Viewpoint
 from osculate.provenance import force_caveats, provenance
@@ -12,18 +15,27 @@ from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
 from osculate.sky.sites import Spacecraft
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.ephemeris import orbit_cost_s, to_options
-from osculate_jobs.kinds.times import jd_bounds, to_instants
-from osculate_worker.orbits import orbit_from_json
-from osculate_worker.runner import Context, Step
+from osculate_jobs.kinds.ephemeris import FILTERS, EphemerisSchema, orbit_costs_s, to_options
+from osculate_jobs.kinds.times import to_instants
+from osculate_worker.runner import Context, Step, shards_by_cost
+from osculate_worker.stored_orbits import resolve_targets
+from osculate_worker.targets import Targets, for_rows
 
-_ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 2048, 2.0
+resolve = functools.partial(resolve_targets, EphemerisSchema())
+
+_ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 4096, 2.0
 
 
-def _block_size(request: Request, n_times: int) -> int:
-    bounds = jd_bounds(request["times"])
-    slowest_s = max((orbit_cost_s(orbit, bounds, n_times) for orbit in request.get("orbits", ())), default=0.0)
-    return max(1, int(min(_ROWS_PER_STEP / n_times, _OBJECTS_PER_STEP, _SECONDS_PER_STEP / (slowest_s + 1e-9))))
+def split(request: Request, context: Context) -> list[Request]:
+    return [] if "bodies" in request else [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
+
+
+def _filtered(table: pa.Table, request: Request) -> pa.Table:
+    """A magnitude that is not known is not known to be too faint."""
+    for name in FILTERS.keys() & request.keys():
+        within = (pc.greater_equal if name.startswith("min") else pc.less_equal)(table[FILTERS[name]], request[name])
+        table = table.filter(pc.and_(within.fill_null(True), table["ra_deg"].is_valid()))
+    return table
 
 
 def _viewpoint(times: Instants, options: EphemerisOptions, first: int) -> Viewpoint:
@@ -36,10 +48,10 @@ def _viewpoint(times: Instants, options: EphemerisOptions, first: int) -> Viewpo
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the first object and the first time still to be done."""
     times, options = to_instants(request["times"]), to_options(request)
-    targets = request.get("orbits") or request["bodies"]
-    dynamics = options.dynamics if "orbits" in request else None
+    targets, costs = request.get("bodies") or Targets(request, context.store), orbit_costs_s(request)
+    count, dynamics = len(costs) or len(request["bodies"]), options.dynamics if len(costs) else None
     name = "ephemeris" if options.output == "observer" else options.output
-    summary: dict[str, Any] = {"n_objects": len(targets), "n_times": len(times)}
+    summary: dict[str, Any] = {"n_objects": request["n_objects"] or count, "n_times": len(times)}
     if options.output != "observer":
         summary |= {"center": options.center, "frame": options.axes}
     uses_utc = options.output == "observer" or request["times"]["scale"] == "utc"
@@ -47,17 +59,18 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     source = provenance(dynamics)
     viewpoint = functools.lru_cache(maxsize=8)(functools.partial(_viewpoint, times, options))
 
-    size, (start, first_time) = _block_size(request, len(times)), state or (0, 0)
-    for first in range(start, len(targets), size):
-        block = [orbit_from_json(each) if dynamics else each for each in targets[first : first + size]]
+    size = max(1, int(min(_ROWS_PER_STEP / len(times), _OBJECTS_PER_STEP, _SECONDS_PER_STEP / costs.max(initial=1e-9))))
+    start, first_time = state or (0, 0)
+    for first in range(start, count, size):
+        block = targets[first : first + size]
         ephemeris = Ephemeris(block, times, options, context.tick)
         for row in range(first_time if first == start else 0, len(times), _ROWS_PER_STEP):
             following = (first, row + _ROWS_PER_STEP) if row + _ROWS_PER_STEP < len(times) else (first + len(block), 0)
             yield Step(
-                state=following if following[0] < len(targets) else None,
-                progress=(following[0] + following[1] / len(times)) / len(targets),
+                state=following if following[0] < count else None,
+                progress=(following[0] + following[1] / len(times)) / count,
                 provenance=source,
-                tables={name: ephemeris.table(viewpoint(row))},
+                tables={name: _filtered(ephemeris.table(viewpoint(row)), request)},
                 summary=summary,
                 warnings=caveats + ephemeris.warnings if row == 0 else [],
             )

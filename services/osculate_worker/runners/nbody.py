@@ -14,14 +14,19 @@ from osculate.nbody.events import Event
 from osculate.nbody.integrals import DRIFTS
 from osculate.nbody.simulation import Simulation, Stretch, with_step
 from osculate.nbody.system import ADAPTIVE, Forces, System
+from osculate.orbit_table import orbits_of
 from osculate.provenance import nbody_provenance
 from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.nbody import NbodySchema
 from osculate_jobs.kinds.nbody_parts import to_rules
-from osculate_jobs.kinds.nbody_size import DATED_PRESETS, Schedule
+from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, Schedule
 from osculate_worker.documents import as_json, packed, unpacked
 from osculate_worker.nbody_setup import system_from_json
 from osculate_worker.nbody_tables import Sheet
-from osculate_worker.runner import Context, Step
+from osculate_worker.orbits import orbit_to_json
+from osculate_worker.runner import Context, Resolved, Step
+from osculate_worker.stored_orbits import chosen_orbits, resolved, unresolved
+from osculate_worker.targets import Targets
 
 _SECONDS_PER_STEP, _ROWS_PER_STEP, _SECONDS_PER_STRETCH = 0.1, 25_000, 1e-3
 # A pace is judged only over this many steps, which no single close pass takes.
@@ -179,6 +184,19 @@ class _Run:
             ending=self._ending(final_time) if finished and not failure else {},
             failure=failure,
         )
+
+
+def resolve(request: Request, context: Context) -> Resolved | None:
+    """Stored orbits are written into the request, which a later job may then continue without them."""
+    if "orbits" in request or not request.keys() & {"orbit_file", "orbit_parts"}:
+        return None
+    if unresolved(request):
+        table, _, warnings = chosen_orbits(request, context)
+        orbits = orbits_of(table[: MOST_BODIES + 1])
+    else:
+        orbits, warnings = Targets(request, context.store)[0 : request["n_objects"]], []
+    request = {name: value for name, value in request.items() if name != "catalogue_version"}
+    return resolved(NbodySchema(), request, {"orbits": list(map(orbit_to_json, orbits))}, warnings, context)
 
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:

@@ -19,7 +19,7 @@ from osculate.dynamics.step import Tolerance, try_step
 from osculate.integrators.gauss_legendre import end_weights, move, moved, weights_at
 from osculate.sky.bodies import N_MAJOR
 from osculate.sky.kernels import Kernels, body_count, body_state
-from osculate.triples import dot, minus, read, read_lanes
+from osculate.triples import dot, minus, read, read_lanes, write
 
 WINDOW_DAYS = 64.0
 _SIZES = WINDOW_DAYS / 2.0 ** np.arange(37)
@@ -64,7 +64,7 @@ class Route(NamedTuple):
     observer_reach_au: float  # negative unless light time is to be allowed for
     tolerance: Tolerance
     most_tries: int  # for each body
-    keep_between: bool  # every step from the first wanted time to the last, not only those that hold one
+    windows: bool  # the wanted times are pairs, and every step from the first of a pair to the second is kept
 
 
 class Pieces(NamedTuple):
@@ -76,15 +76,22 @@ class Pieces(NamedTuple):
 
 
 @kernel
-def launch(kernels: Kernels, fleet: Fleet) -> None:
-    """Choose each body's first step, and see whether it is a perturber or starts inside one."""
+def launch(kernels: Kernels, fleet: Fleet, centres: Floats) -> None:
+    """Choose each body's first step, and see whether it is a perturber or starts inside one.
+
+    `centres` is room for the perturbers' states, which bodies with one epoch share.
+    """
     for index in range(len(fleet.travellers)):
         traveller = fleet.travellers[index]
+        if index == 0 or traveller["day"] != fleet.travellers[index - 1]["day"]:
+            for body in range(body_count(kernels)):
+                centre, centre_velocity = body_state(kernels, body, traveller["day"], 0.0)
+                write(centres[body], 0, centre)
+                write(centres[body], 3, centre_velocity)
         position, velocity = read(fleet.columns[index, 0], 0), read(fleet.columns[index, 0], 3)
         traveller["itself"], traveller["struck"] = -1, -1
         for body in range(body_count(kernels)):
-            centre, centre_velocity = body_state(kernels, body, traveller["day"], 0.0)
-            offset, drift = minus(position, centre), minus(velocity, centre_velocity)
+            offset, drift = minus(position, read(centres[body], 0)), minus(velocity, read(centres[body], 3))
             if body < N_MAJOR and dot(offset, offset) < RADIUS_AU[body] ** 2:
                 traveller["fate"], traveller["struck"] = Fate.STRUCK.value, body
             if body >= N_MAJOR and dot(offset, offset) < _SAME_BODY_AU**2 and dot(drift, drift) < _SAME_BODY_AU_D**2:
@@ -130,7 +137,8 @@ def _light_days(route: Route, state: Floats, step: float) -> float:
 
 
 @inline
-def _any_between(days: Floats, first: float, last: float) -> bool:
+def _is_wanted(route: Route, first: float, last: float) -> bool:
+    days = route.wanted_days
     low, high = 0, len(days)
     while low < high:
         middle = (low + high) // 2
@@ -138,7 +146,7 @@ def _any_between(days: Floats, first: float, last: float) -> bool:
             low = middle + 1
         else:
             high = middle
-    return low < len(days) and days[low] <= last
+    return low < len(days) and (days[low] <= last or (route.windows and low % 2 == 1))
 
 
 @inline
@@ -183,8 +191,7 @@ def _advance(perturbers: Perturbers, fleet: Fleet, index: int, route: Route, pie
 
     span, starts = pieces.spans[piece], pieces.starts[piece]
     span["body"], span["day"], span["step"] = index, day, step
-    keep = _any_between(route.wanted_days, min(day, end), max(day, end) + _light_days(route, columns[0], step))
-    keep |= route.keep_between and min(day, end) <= route.wanted_days[-1] and max(day, end) >= route.wanted_days[0]
+    keep = _is_wanted(route, min(day, end), max(day, end) + _light_days(route, columns[0], step))
     for column in range(len(columns)):
         for component in range(6):
             starts[column, component] = columns[column, component]

@@ -19,18 +19,20 @@ from osculate.twobody.universal import propagate_conic
 _DIFFERENCE_STEP = 1e-7
 
 
-class Motion(Protocol):
+class Track(Protocol):
     """Times are TDB days from J2000, shaped (time,) or (body, time). States are barycentric ICRF, in au and days."""
 
     @property
     def span_days(self) -> Floats:
         """(body, 2): the first and last times at which each body exists."""
 
-    @property
-    def endings(self) -> tuple[Ending, ...]: ...
-
     def states(self, days_tdb: Floats) -> Floats:
         """(body, time, 6)"""
+
+
+class Motion(Track, Protocol):
+    @property
+    def endings(self) -> tuple[Ending, ...]: ...
 
     def partials(self, days_tdb: Floats) -> Floats:
         """(body, time, 6, parameter): derivatives by the state at the epoch, then by A1, A2 and A3 if those act."""

@@ -1,7 +1,7 @@
 """Elements as astronomers list them: au, days and degrees, in the ecliptic of J2000."""
 
-import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,14 +32,14 @@ def element_columns(states: Floats, jd_tdb: ArrayLike, gm: ArrayLike = GM_SUN_AU
     }
 
 
-def state_of(elements: Mapping[str, float], epoch_jd_tdb: float) -> Floats:
-    """The heliocentric ICRF state for `a_au` or `q_au`, `e`, three angles, and `M_deg` or `tp_jd_tdb`."""
+def state_of(elements: Mapping[str, Any], epoch_jd_tdb: float | Floats) -> Floats:
+    """Heliocentric ICRF states for `a_au` or `q_au`, `e`, three angles, and `M_deg` or `tp_jd_tdb`."""
     e = elements["e"]
     q = elements["q_au"] if "q_au" in elements else elements["a_au"] * (1 - e)
     if "tp_jd_tdb" in elements:
         elapsed = epoch_jd_tdb - elements["tp_jd_tdb"]
     else:
-        anomaly = math.remainder(elements["M_deg"], 360) if e < 1 else elements["M_deg"]
-        elapsed = math.radians(anomaly) * math.sqrt((q / abs(1 - e)) ** 3 / GM_SUN_AU3_D2)
-    tilt, node, periapsis = (math.radians(elements[name]) for name in ("i_deg", "node_deg", "peri_deg"))
+        anomaly = elements["M_deg"] - 360 * np.round(elements["M_deg"] / 360) * (e < 1)
+        elapsed = np.radians(anomaly) * np.sqrt((q / abs(1 - e)) ** 3 / GM_SUN_AU3_D2)
+    tilt, node, periapsis = (np.radians(elements[name]) for name in ("i_deg", "node_deg", "peri_deg"))
     return from_ecliptic(state_from_elements(GM_SUN_AU3_D2, q, e, tilt, node, periapsis, elapsed))

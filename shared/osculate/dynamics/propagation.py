@@ -83,16 +83,21 @@ def propagate(
     """Integrate barycentric `states` once, keeping the steps around the wanted times (TDB days from J2000).
 
     `parameters` is 6 for partial derivatives by the initial state, and 9 to add A1, A2 and A3. With
-    `observer_reach_au`, the paths also cover the light time to any observer that near the barycentre.
+    `observer_reach_au`, the paths also cover the light time to any observer that near the barycentre. With
+    `keep_between`, the wanted times are the ends of windows, which may overlap, and the paths cover those whole.
     """
     dynamics = dynamics or Dynamics()
     wanted = np.sort(np.asarray(wanted_tdb, dtype=float), axis=None)
+    if keep_between:
+        starts, stops = np.sort(np.reshape(wanted_tdb, (-1, 2)), axis=0).T
+        gaps = starts[1:] > stops[:-1]
+        wanted = np.column_stack([starts[np.r_[True, gaps]], stops[np.r_[gaps, True]]]).ravel().astype(float)
     extremes = np.array([wanted[0], wanted[-1], np.min(epochs_tdb), np.max(epochs_tdb)]) + J2000_JD
     if not np.all((extremes >= FIRST_JD - 1) & (extremes <= LAST_JD + 1)):
         raise InputError(f"a time or an epoch lies outside {COVERAGE}")
     perturbers = load_perturbers(dynamics.asteroids)
     start = _fleet(epochs_tdb, states, nongravs, parameters)
-    launch(perturbers.kernels, start)
+    launch(perturbers.kernels, start, np.empty((len(BODIES), 6)))
 
     parts, endings, steps_tried = [_empty_pieces(0, 1 + parameters)], [], 0
     span = np.empty((len(states), 2))

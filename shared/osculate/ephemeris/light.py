@@ -7,7 +7,7 @@ import numpy as np
 
 from osculate.arrays import Floats, dot, norm, unit
 from osculate.constants import SPEED_OF_LIGHT_AU_D
-from osculate.dynamics.motion import Motion
+from osculate.dynamics.motion import Track
 
 # Limits the bending of light that would have passed through the Sun.
 _BENDING_LIMIT = 1e-6
@@ -22,7 +22,7 @@ class Sight(NamedTuple):
     distance: Floats
 
 
-def sight(motion: Motion, days_tdb: Floats, observer: Floats) -> Sight:
+def sight(motion: Track, days_tdb: Floats, observer: Floats) -> Sight:
     """Solve for the light time by Newton's method. The Shapiro delay, under 0.2 ms, is left out."""
     first, last = motion.span_days[:, :1], motion.span_days[:, 1:]
     emitted = np.clip(days_tdb, first, last)

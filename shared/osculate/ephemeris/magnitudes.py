@@ -4,7 +4,6 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from osculate.arrays import Floats, dot, unit
-from osculate.orbit import Orbit
 from osculate.sky.frames import direction
 
 # From this phase angle on, V at unit distances is a polynomial in it. The planets follow Mallama and Hilton (2018);
@@ -32,10 +31,9 @@ def asteroid_dimming(slope: float | Floats, r: Floats, delta: Floats, phase_deg:
     return 5 * np.log10(r * delta) - 2.5 * np.log10(np.where(lit > 0, lit, np.nan))
 
 
-def small_body_magnitudes(orbits: list[Orbit], r: Floats, delta: Floats, phase_deg: Floats) -> Floats:
-    """A row for each orbit: a comet's total magnitude where M1 is given, and otherwise V from H and G."""
-    given = np.array([(orbit.H, orbit.G, orbit.M1, orbit.K1) for orbit in orbits], dtype=float)
-    absolute, slope, comet_absolute, comet_slope = given.T[:, :, None]
+def small_body_magnitudes(brightness: Floats, r: Floats, delta: Floats, phase_deg: Floats) -> Floats:
+    """A comet's total magnitude where M1 is given, and otherwise V. The last axis of `brightness` is H, G, M1, K1."""
+    absolute, slope, comet_absolute, comet_slope = np.moveaxis(brightness, -1, 0)
     comet = comet_absolute + 5 * np.log10(delta) + comet_slope * np.log10(r)
     return np.where(np.isnan(comet_absolute), absolute + asteroid_dimming(slope, r, delta, phase_deg), comet)
 

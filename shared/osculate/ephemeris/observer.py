@@ -57,7 +57,8 @@ def _magnitudes(motion: Motion, orbits: list[Orbit], seen: Sight, from_sun: Floa
     if isinstance(motion, MajorMotion):
         rows = zip(motion.indexes, seen.line, from_sun, phase_deg, strict=True)
         return np.array([major_body_magnitudes(MAJOR_NAMES[index], *geometry) for index, *geometry in rows])
-    return small_body_magnitudes(orbits, norm(from_sun), seen.distance, phase_deg)
+    brightness = np.array([(orbit.H, orbit.G, orbit.M1, orbit.K1) for orbit in orbits], dtype=float)
+    return small_body_magnitudes(brightness[:, None], norm(from_sun), seen.distance, phase_deg)
 
 
 def observer_columns(

@@ -1,6 +1,6 @@
 """What an ephemeris is to show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from osculate.errors import InputError
 from osculate.sky.bodies import MAJOR_NAMES
@@ -32,6 +32,12 @@ class EphemerisOptions:
     @property
     def axes(self) -> str:
         return self.frame or ("ecliptic" if self.output == "elements" else "icrf")
+
+    @property
+    def unusual_origin(self) -> dict[str, str]:
+        """A table of vectors or elements says these in columns, so that it cannot be taken for the usual kind."""
+        usual = self.output == "observer" or (self.center, self.axes) == ("sun", replace(self, frame=None).axes)
+        return {} if usual else {"center": self.center, "frame": self.axes}
 
     @property
     def on_ground(self) -> bool:

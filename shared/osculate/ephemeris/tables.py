@@ -103,13 +103,16 @@ class Ephemeris:
             }
         shape = (len(self.names), len(times))
         body, time = np.indices(shape).reshape(2, -1)
-        return pa.table(
+        table = pa.table(
             {
                 "object": pa.array(self.names, pa.string()).take(body),
                 "time_utc": viewpoint.labels.take(time),
                 **{name: number_column(np.broadcast_to(values, shape)) for name, values in columns.items()},
             }
         )
+        for name, value in viewpoint.options.unusual_origin.items():
+            table = table.append_column(name, pa.repeat(value, len(table)))
+        return table
 
 
 def describe_ending(ending: Ending) -> str:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from osculate.errors import InputError, quoted
 from osculate.formats.ades import EMPTY, Record, add_record
 from osculate.formats.astrometry import Astrometry, Note
+from osculate.formats.delimited import likeliest_delimiter, split_cells
 
-_DELIMITERS = "|,;\t"
 _MOST_LINES_IN_A_ROW = 10
 _ESSENTIAL = frozenset({"obstime", "stn", "ra", "dec"})
 
@@ -21,16 +21,14 @@ class Header(NamedTuple):
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == "|" and not line.lstrip().startswith('"'):
         return [cell.strip() for cell in line.split("|")]
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
-    except csv.Error as error:
-        raise InputError(f"the row cannot be split into fields ({error})") from None
+    return split_cells(line, delimiter)
 
 
 def as_header(line: str) -> Header | None:
     if "obstime" not in line.lower() or line.lstrip().startswith(("#", "!")):
         return None
-    delimiter = max(_DELIMITERS, key=line.count)
+    if (delimiter := likeliest_delimiter(line)) == " ":
+        return None
     try:
         names = [cell.lower() for cell in _cells(line, delimiter)]
     except InputError:

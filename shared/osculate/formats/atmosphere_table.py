@@ -1,14 +1,13 @@
 """An atmosphere as a table of text: columns named for altitude and density, separated by commas, semicolons or tabs."""
 
-import csv
 import itertools
 import re
 
-from osculate.errors import InputError, quoted
+from osculate.errors import InputError, naming, quoted
+from osculate.formats.delimited import likeliest_delimiter, split_cells
 from osculate.formats.numbers import read_number
 from osculate.formats.text import split_lines
 
-_DELIMITERS = ",;\t|"
 # By what is left of a heading without its spaces and punctuation: the size of its unit in SI.
 _ALTITUDES = {name + unit: size for name in ("altitude", "height", "alt") for unit, size in (("m", 1.0), ("km", 1e3))}
 _DENSITIES = {name + unit: size for name in ("density", "rho") for unit, size in (("kgm3", 1.0), ("gcm3", 1e3))}
@@ -16,17 +15,14 @@ _WANTED = "name the columns altitude_m (or altitude_km) and density_kg_m3"
 
 
 def _cells(line: str, delimiter: str, number: int) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
-    except csv.Error as error:
-        raise InputError(f"line {number}: the row cannot be split into fields ({error})") from None
+    with naming(f"line {number}"):
+        return split_cells(line, delimiter)
 
 
 def _header(lines: list[str]) -> tuple[int, str, list[str]]:
     """Lines above it are titles."""
     for number, line in enumerate(lines, 1):
-        delimiter = max(_DELIMITERS, key=line.count)
-        delimiter = delimiter if delimiter in line else " "
+        delimiter = likeliest_delimiter(line)
         names = [
             re.sub(r"[\W_]", "", cell.lower().replace("³", "3")) for cell in _cells(line.strip(" "), delimiter, number)
         ]

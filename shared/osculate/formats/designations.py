@@ -15,7 +15,7 @@ _COMET = re.compile(r"\d+[PD](?:-[A-Z]+)?$|[CPDX]/")
 _WITH_NAME = re.compile(r"(\d+[PDI](?:-[A-Z]+)?)/.*|([ACDIPX]/\d+ \S+) \(.*\)|\((\d+)\).*")
 
 
-def _unpacked(packed: str) -> str:
+def unpacked(packed: str) -> str:
     try:
         return mpc_designation.unpack(packed)
     except mpc_designation.MPCDesignationError:
@@ -32,7 +32,7 @@ def plain_designation(text: str) -> str:
         return next(filter(None, named.groups()))
     if _NUMBERED.fullmatch(text):
         return text.lstrip("0") or text
-    return _unpacked(text) if _PACKED_PROVISIONAL.fullmatch(text) else text
+    return unpacked(text) if _PACKED_PROVISIONAL.fullmatch(text) else text
 
 
 @functools.lru_cache(maxsize=4096)
@@ -51,7 +51,7 @@ def packed_designations(columns: str) -> tuple[str, ...]:
         return (plain_designation(rest),) if rest else ()
     if not re.fullmatch(r"\w\d{4}|~\w{4}|[JSUN]\d{3}S| {4}S", number):
         return (plain_designation(columns),)
-    permanent = _unpacked(number.strip())
+    permanent = unpacked(number.strip())
     if not number[:4].strip():
         return (permanent + rest,)
     return (permanent, plain_designation(rest)) if _PACKED_PROVISIONAL.fullmatch(rest) else (permanent,)

@@ -4,6 +4,7 @@ JSON is often one long line, so what other formats call a line is here a record'
 """
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,6 +15,7 @@ from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
 from osculate.formats.text import split_lines
 
+JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
 # A reply may hold the same observations in several of these. The first keeps the most.
 _WRAPPERS = ("ades_df", "xml", "obs_df", "obs80", "original_record")
 _DEEPEST = 6

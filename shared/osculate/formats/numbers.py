@@ -5,7 +5,8 @@ import re
 
 from osculate.errors import InputError, quoted
 
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_NUMBER = re.compile(NUMBER, re.ASCII)
 
 
 def read_number(text: str, what: str, low: float = -math.inf, high: float = math.inf) -> float:

@@ -3,8 +3,11 @@
 import codecs
 import gzip
 import io
+import itertools
 import re
 import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
 
 from osculate.errors import InputError
 
@@ -20,25 +23,38 @@ _NOT_TEXT = {
     b"%PDF": "a PDF document",
     b"{\\rtf": "a rich-text document",
     b"SIMPLE  =": "a FITS file",
+    b"PAR1\x15": "a Parquet file",
 }
+_CHUNK_BYTES, _LONGEST_LINE, _LINES_PER_BATCH = 8 * 1024 * 1024, 1024 * 1024, 65_536
 # What word processors, web pages and old editors leave in place of plain characters.
-_LOOKALIKES = str.maketrans(
-    {"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u2013": "-", "\ufeff": "", "\u200b": "", "\x1a": "", "\x00": ""}
-)
+_LOOKALIKES = {
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2212": "-",
+    "\u2013": "-",
+    "\ufeff": "",
+    "\u200b": "",
+    "\x1a": "",
+    "\x00": "",
+}
+_LOOKALIKE = re.compile(f"[{''.join(_LOOKALIKES)}]")
 
 
 class TooLargeError(InputError):
     """A compressed file unpacks to more than the caller allows."""
 
 
-def _unzipped(data: bytes, most_bytes: int) -> bytes:
+def _chunks(source: BinaryIO, most_bytes: int) -> Iterator[bytes]:
+    zipped, size = source.read(2) == b"\x1f\x8b", 0
+    source.seek(0)
+    plain = gzip.GzipFile(fileobj=source, mode="rb") if zipped else source
     try:
-        plain = gzip.GzipFile(fileobj=io.BytesIO(data)).read(most_bytes + 1)
-    except (OSError, EOFError, zlib.error):
+        while chunk := plain.read(_CHUNK_BYTES):
+            if (size := size + len(chunk)) > most_bytes:
+                raise TooLargeError(f"the file unpacks to more than the limit of {most_bytes:,} bytes")
+            yield chunk
+    except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the file is gzip, but damaged or cut short") from None
-    if len(plain) > most_bytes:
-        raise TooLargeError(f"the file unpacks to more than the limit of {most_bytes:,} bytes")
-    return plain
 
 
 def _encoding(data: bytes) -> str:
@@ -51,23 +67,51 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
-def decode(data: bytes, most_bytes: int = 1 << 30) -> str:
+def decode_stream(source: BinaryIO, most_bytes: int) -> Iterator[str]:
     """Unpack gzip, and read UTF-8, UTF-16 or UTF-32. Other bytes are taken as Windows-1252, one to a column."""
-    if data.startswith(b"\x1f\x8b"):
-        data = _unzipped(data, most_bytes)
+    chunks = _chunks(source, most_bytes)
+    first = next(chunks, b"")
     for mark, what in _NOT_TEXT.items():
-        if data.startswith(mark):
+        if first.startswith(mark):
             raise InputError(f"the file is {what}; save it as plain text")
-    encoding = _encoding(data)
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"the file looks like {encoding.upper()}, but is damaged or cut short") from None
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    encoding = _encoding(first)
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for chunk in itertools.chain([first.removeprefix(codecs.BOM_UTF8)], chunks, [b""]):
+        held = decoder.getstate()[0]
+        try:
+            yield decoder.decode(chunk, final=not chunk)
+        except UnicodeDecodeError:
+            if encoding != "utf-8":
+                raise InputError(f"the file looks like {encoding.upper()}, but is damaged or cut short") from None
+            decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
+            yield decoder.decode(held + chunk)
+
+
+def decode(data: bytes, most_bytes: int = 1 << 30) -> str:
+    """A whole file, as `decode_stream` reads it."""
+    return "".join(decode_stream(io.BytesIO(data), most_bytes))
 
 
 def split_lines(text: str) -> list[str]:
     """Lines as an editor numbers them, whichever ending they have."""
-    plain = text.encode(errors="replace").decode().translate(_LOOKALIKES)
-    return re.split(r"\r{0,2}\n|\r", plain)
+    if not text.isascii() or "\x00" in text or "\x1a" in text:
+        text = _LOOKALIKE.sub(lambda found: _LOOKALIKES[found[0]], text.encode(errors="replace").decode())
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.split("\n")
+
+
+def line_batches(texts: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
+    """Whole lines from pieces of text, each batch with the number of its first line."""
+    number, rest = 1, ""
+    for text in itertools.chain(filter(None, texts), [""]):
+        whole = rest + text
+        # The next piece may complete a line ending that this one begins.
+        held = min(2, len(whole) - len(whole.rstrip("\r"))) if text else 0
+        lines = split_lines(whole[: len(whole) - held])
+        rest = lines.pop() + "\r" * held if text else ""
+        if len(rest) > _LONGEST_LINE:
+            raise InputError(f"line {number + len(lines)} is longer than the limit of {_LONGEST_LINE:,} characters")
+        for first in range(0, len(lines), _LINES_PER_BATCH):
+            yield number + first, lines[first : first + _LINES_PER_BATCH]
+        number += len(lines)

@@ -34,6 +34,7 @@ class Kernels(NamedTuple):
     series: np.ndarray  # a row for each body present, then one for the Earth-Moon barycentre
 
 
+@functools.cache
 def asteroids_installed() -> bool:
     return importlib.util.find_spec(_ASTEROID_PACKAGE) is not None
 

@@ -1,16 +1,22 @@
 """What every kind of job provides."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
-from marshmallow import Schema
+from marshmallow import Schema, ValidationError
 
+from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.settings import Settings
 
 Request: TypeAlias = dict[str, Any]
-# Given a job's id and the kind it must be, its result; raises InputError if there is none to be had.
-ResultFinder: TypeAlias = Callable[[str, str], Checkpoint]
+
+
+class Finder(Protocol):
+    """What a request may refer to. Each method raises InputError if there is no such thing to be had."""
+
+    def result(self, job_id: str, kind: str) -> Checkpoint: ...
+
+    def catalogue(self, name: str) -> Catalogue: ...
 
 
 class Prepared(NamedTuple):
@@ -29,6 +35,12 @@ class KindSchema(Schema):
     def require_size(self, request: Request, settings: Settings) -> None:
         """Refuse too large a job. This runs before validation, which takes time, so it must accept any shape."""
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         """Make a loaded request stand on its own, and estimate its cost."""
         raise NotImplementedError
+
+
+def require_work(cost_s: float, settings: Settings) -> None:
+    if cost_s > settings.max_work_seconds:
+        limit = f"the limit of {settings.max_work_seconds:,.0f} s of work (OSCULATE_MAX_WORK_SECONDS)"
+        raise ValidationError(f"The job would take about {cost_s:.2g} s, which passes {limit}.")

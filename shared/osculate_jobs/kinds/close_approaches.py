@@ -1,31 +1,40 @@
 """The kind `close-approaches`."""
 
+import functools
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import OneOf, Range
 
+from osculate.arrays import Floats
 from osculate.sky.bodies import MAJOR_NAMES
-from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import BodyName
 from osculate_jobs.kinds.fields import BoundedList, covered, doc
 from osculate_jobs.kinds.plain import require_rows
-from osculate_jobs.kinds.targets import TargetsSchema, travel_cost_s
+from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.settings import Settings
 
 _MOST_SAMPLES, _FEW_OBJECTS = 100_000, 10
 _SECONDS_PER_BODY_DAY = 1e-7
 
 
-def sample_count(request: Request, orbit: dict[str, Any]) -> int:
-    uncertain = "covariance" in orbit or "samples" in orbit
-    return request["samples"] * (uncertain and "earth" in request["bodies"])
+def wanted_samples(request: Request) -> int:
+    return request.get("samples", 1000 if request["n_objects"] <= _FEW_OBJECTS else 100) * (
+        "earth" in request["bodies"]
+    )
 
 
-def approach_cost_s(request: Request, orbit: dict[str, Any]) -> float:
+def _sample_count(request: Request, orbit: dict[str, Any]) -> int:
+    return wanted_samples(request) * ("covariance" in orbit or "samples" in orbit)
+
+
+def approach_costs_s(request: Request) -> Floats:
     start, stop = request["start_jd_tdb"], request["stop_jd_tdb"]
     search = _SECONDS_PER_BODY_DAY * (stop - start) * (1 + len(request["bodies"]))
-    return search + travel_cost_s(orbit["epoch_jd_tdb"], start, stop) * (1 + sample_count(request, orbit))
+    return search + for_each_orbit(
+        request, lambda orbit: travel_cost_s(orbit["epoch_jd_tdb"], start, stop) * (1 + _sample_count(request, orbit))
+    )
 
 
 class CloseApproachesSchema(TargetsSchema):
@@ -62,10 +71,7 @@ class CloseApproachesSchema(TargetsSchema):
             raise ValidationError("Must be after start_jd_tdb.", "stop_jd_tdb")
         return request
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
-        request, warnings = self.with_orbits(request, find_result)
-        request.setdefault("samples", 1000 if len(request["orbits"]) <= _FEW_OBJECTS else 100)
-        require_rows(
-            sum(sample_count(request, orbit) for orbit in request["orbits"]), "The samples could", "samples", settings
-        )
-        return Prepared(request, sum(approach_cost_s(request, orbit) for orbit in request["orbits"]), warnings)
+    def cost_s(self, request: Request, settings: Settings) -> float:
+        samples = for_each_orbit(request, functools.partial(_sample_count, request))
+        require_rows(int(samples.sum()), "The samples could", "samples", settings)
+        return approach_costs_s(request).sum()

@@ -3,18 +3,21 @@
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load
-from marshmallow.validate import OneOf
+from marshmallow.validate import OneOf, Range
 
+from osculate.arrays import Floats
 from osculate.ephemeris.options import CENTERS, DYNAMICS, FRAMES, OUTPUTS, EphemerisOptions
 from osculate.sky.bodies import MAJOR_NAMES
-from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc
-from osculate_jobs.kinds.observers import ObserverField, to_observer
-from osculate_jobs.kinds.targets import TargetsSchema, travel_cost_s
+from osculate_jobs.kinds.observers import ObserverField, require_positions, to_observer
+from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.kinds.times import TimesSchema, count_times, jd_bounds
 from osculate_jobs.settings import Settings
 
-_SECONDS_PER_ROW, _SECONDS_PER_SAMPLE_ROW = 1e-5, 1e-6
+# The column that each filter bounds.
+FILTERS = {"min_el_deg": "el_deg", "max_sun_el_deg": "sun_el_deg", "max_v_mag": "v_mag"}
+_SECONDS_PER_ROW, _SECONDS_PER_SAMPLE_ROW, _SECONDS_PER_ORBIT = 4e-6, 1e-6, 1e-5
 
 
 class BodyName(fields.String):
@@ -27,9 +30,19 @@ def to_options(request: Request) -> EphemerisOptions:
     return EphemerisOptions(observer=to_observer(request["observer"]), **given)
 
 
-def orbit_cost_s(orbit: dict[str, Any], bounds: tuple[float, float], times: int) -> float:
-    travel, samples = travel_cost_s(orbit["epoch_jd_tdb"], *bounds), len(orbit.get("samples", ()))
-    return travel + times * _SECONDS_PER_ROW + samples * (travel + times * _SECONDS_PER_SAMPLE_ROW)
+def orbit_costs_s(request: Request) -> Floats:
+    bounds, times = jd_bounds(request["times"]), count_times(request["times"])
+
+    def cost_s(orbit: dict[str, Any]) -> float:
+        travel, samples = travel_cost_s(orbit["epoch_jd_tdb"], *bounds), len(orbit.get("samples", ()))
+        return (
+            _SECONDS_PER_ORBIT
+            + travel
+            + times * _SECONDS_PER_ROW
+            + samples * (travel + times * _SECONDS_PER_SAMPLE_ROW)
+        )
+
+    return for_each_orbit(request, cost_s)
 
 
 class EphemerisSchema(TargetsSchema):
@@ -49,6 +62,9 @@ class EphemerisSchema(TargetsSchema):
     output = fields.String(load_default="observer", validate=OneOf(OUTPUTS))
     center = BodyName(validate=OneOf(CENTERS), metadata=doc("Of vectors and elements; the Sun by default"))
     frame = fields.String(validate=OneOf(FRAMES), metadata=doc("By default icrf for vectors, ecliptic for elements"))
+    min_el_deg = fields.Float(validate=Range(-90, 90), metadata=doc("Leave out rows where the body is lower"))
+    max_sun_el_deg = fields.Float(validate=Range(-90, 90), metadata=doc("Leave out rows where the Sun is higher"))
+    max_v_mag = fields.Float(metadata=doc("Leave out rows where the body is known to be fainter"))
 
     @post_load
     def _check(self, request: Request, **_: Any) -> Request:
@@ -59,26 +75,35 @@ class EphemerisSchema(TargetsSchema):
                 raise ValidationError("Applies only to the outputs vectors and elements.", name)
         if "bodies" in request and request["dynamics"] == "two-body":
             raise ValidationError("Applies only to orbits; major bodies are read from DE440.", "dynamics")
-        times = count_times(request["times"])
-        if isinstance(observer, dict) and "positions_km" in observer and len(observer["positions_km"]) != times:
-            raise ValidationError(f"Must have one position for each of the {times} times.", "observer.positions_km")
+        require_positions(observer, count_times(request["times"]), "times")
+        for name in sorted(FILTERS.keys() & request.keys()):
+            if not observed or (name != "max_v_mag" and not to_options(request).on_ground):
+                raise ValidationError("Applies only to the output observer, and an altitude only on the ground.", name)
         with blaming("bodies"):
             for body in request.get("bodies", ()):
                 to_options(request).require_apart_from(body)
         return request
 
-    def require_size(self, request: Request, settings: Settings) -> None:
-        targets = request.get("orbits", request.get("bodies"))
-        objects, times = len(targets) if isinstance(targets, list) else 1, count_times(request.get("times"))
-        if objects * times > settings.max_rows:
+    def _require_rows(self, request: Request, objects: int, settings: Settings) -> None:
+        """How many rows pass a filter is known only as they are made."""
+        times = count_times(request.get("times"))
+        if objects * times > settings.max_rows and not FILTERS.keys() & request.keys():
             size = f"{times:,} times for {objects:,} object{'s' * (objects != 1)} make {objects * times:,} rows"
             raise ValidationError(f"{size}, which passes the limit of {settings.max_rows:,}.", "times")
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
-        request, warnings = self.with_orbits(request, find_result)
-        self.require_size(request, settings)
+    def require_size(self, request: Request, settings: Settings) -> None:
+        targets = request.get("orbits", request.get("bodies"))
+        self._require_rows(request, len(targets) if isinstance(targets, list) else 1, settings)
+
+    def cost_s(self, request: Request, settings: Settings) -> float:
+        self._require_rows(request, request["n_objects"], settings)
+        return (
+            orbit_costs_s(request).sum()
+            + len(request.get("bodies", ())) * count_times(request["times"]) * _SECONDS_PER_ROW
+        )
+
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+        prepared = super().prepare(request, settings, finder)
         if request["output"] != "observer" and request["observer"] != "500":
-            warnings.append(f"observer has no effect on {request['output']}; their origin is set by center")
-        bounds, times = jd_bounds(request["times"]), count_times(request["times"])
-        cost_s = sum(orbit_cost_s(orbit, bounds, times) for orbit in request.get("orbits", ()))
-        return Prepared(request, cost_s + len(request.get("bodies", ())) * times * _SECONDS_PER_ROW, warnings)
+            prepared.warnings.append(f"observer has no effect on {request['output']}; their origin is set by center")
+        return prepared

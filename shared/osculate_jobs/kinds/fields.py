@@ -67,7 +67,8 @@ class BoundedList(fields.List):
         if not self.least <= len(value) <= self.most:
             bound = f"at least {self.least}" if len(value) < self.least else f"at most the limit of {self.most:,}"
             raise ValidationError(f"Has {len(value):,} items, but must have {bound}.")
+        return value if self.needs_no_loading(value) else super()._deserialize(value, attr, data, **kwargs)
+
+    def needs_no_loading(self, items: list[Any]) -> bool:
         plain_numbers = type(self.inner) is fields.Float and not self.inner.validators
-        if plain_numbers and all(type(item) is float and math.isfinite(item) for item in value):
-            return value
-        return super()._deserialize(value, attr, data, **kwargs)
+        return plain_numbers and all(type(item) is float and math.isfinite(item) for item in items)

@@ -16,7 +16,7 @@ from osculate.twobody.domain import (
     require_method,
     require_reachable,
 )
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
 from osculate_jobs.kinds.plain import MOST_LISTED, require_rows
 from osculate_jobs.settings import Settings
@@ -97,7 +97,7 @@ class KeplerSchema(KindSchema):
                 require_reachable("the true anomaly", request[name], np.squeeze(request["eccentricity"]), 360)
         return request
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         pairs, method = len(kepler_pairs(request)[0]), request["method"]
         require_rows(pairs, "The anomalies", "eccentricity", settings)
         if request["trace"] and method != "auto":

@@ -7,7 +7,7 @@ from marshmallow.validate import OneOf, Range
 
 from osculate.formats.atmosphere_table import read_atmosphere_table
 from osculate.landing.case import INTEGRATORS
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import blaming, doc
 from osculate_jobs.kinds.landing_parts import (
     MOST_TABLE_ROWS,
@@ -89,7 +89,7 @@ class _FlightSchema(KindSchema):
         to_case(request)
         return request
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         planet, integrator = request["planet"], request.get("integrator", "adaptive")
         idle, lowest = (
             "step" if integrator == "adaptive" else "tolerance",
@@ -177,6 +177,6 @@ class LandingDispersionSchema(_FlightSchema):
     def _flights(self, request: Request) -> int:
         return request["trials"]
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         require_rows(request["trials"], "The trials", "trials", settings)
-        return super().prepare(request, settings, find_result)
+        return super().prepare(request, settings, finder)

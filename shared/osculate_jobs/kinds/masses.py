@@ -5,7 +5,7 @@ from typing import Any
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import Range
 
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import doc
 from osculate_jobs.kinds.plain import SIZE, units_field
 from osculate_jobs.settings import Settings
@@ -63,5 +63,5 @@ class MassesSchema(KindSchema):
             raise ValidationError("Missing data for required field.", "units")
         return request
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         return Prepared(request, 0.0, [])

@@ -15,12 +15,12 @@ from osculate.nbody.system import (
     FINEST_TOLERANCE,
     INTEGRATORS,
 )
-from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of
 from osculate_jobs.kinds.nbody_parts import SIZE_OR_ZERO, BodySchema, CentralForceSchema, OblatenessSchema, to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, PRESETS, estimated_seconds
 from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainTimes, units_field
-from osculate_jobs.kinds.targets import TargetsSchema
+from osculate_jobs.kinds.targets import SOURCES, TargetsSchema
 from osculate_jobs.settings import Settings
 
 _DEFAULT_SAMPLES = 101
@@ -40,7 +40,7 @@ def _check_units(request: Request) -> None:
         raise ValidationError("Needed for relativity in these units.", "speed_of_light")
     if "speed_of_light" in request and not request["relativity"]:
         raise ValidationError("Applies only with relativity.", "speed_of_light")
-    for name in ("epoch_jd_tdb", "axes", "orbits", "orbit_job"):
+    for name in ("epoch_jd_tdb", "axes", *SOURCES):
         if name in request and request.get("preset") not in DATED_PRESETS:
             raise ValidationError(f"Applies only to the presets {' and '.join(DATED_PRESETS)}.", name)
     if request["moon"] and request.get("preset") != "solar-system":
@@ -126,6 +126,8 @@ class NbodySchema(TargetsSchema):
                 raise ValidationError("Is taken from the job that is continued.", name)
             return request
         request = _DEFAULTS | {"collisions": "ignore" if "preset" in request else "stop"} | request
+        if request.keys() & SOURCES:
+            self.require_targets(request)
         _check_units(request)
         _check_bodies(request)
         if "escapes" in request and "escape_distance" not in request:
@@ -134,20 +136,22 @@ class NbodySchema(TargetsSchema):
             to_rules(request)
         return request
 
-    def _continued(self, request: Request, find_result: ResultFinder) -> Request:
+    def _continued(self, request: Request, finder: Finder) -> Request:
         with blaming("continue_job"):
-            ending = find_result(request["continue_job"], self.kind).ending
+            ending = finder.result(request["continue_job"], self.kind).ending
             if not ending:
                 raise InputError("That job was stopped by an event, so there is nothing to go on from.")
         replaced = {*_WHEN, *(("frame", "relative_to") if {"frame", "relative_to"} & request.keys() else ())}
         earlier = {name: value for name, value in ending["request"].items() if name not in replaced}
         return earlier | request | {"start_time": ending["time"], "carried": ending["carried"]}
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def cost_s(self, request: Request, settings: Settings) -> float:
+        return estimated_seconds(request, settings)
+
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         if "continue_job" in request:
-            request, warnings = self._continued(request, find_result), list[str]()
-        else:
-            request, warnings = self.with_orbits(request, find_result)
-            idle = "step" if request["integrator"] in ADAPTIVE else "tolerance"
-            warnings += [f"{idle} has no effect on {request['integrator']}"] * (idle in request)
-        return Prepared(request, estimated_seconds(request, settings), warnings)
+            return self.sized(self._continued(request, finder), settings)
+        prepared = super().prepare(request, settings, finder)
+        idle = "step" if request["integrator"] in ADAPTIVE else "tolerance"
+        prepared.warnings.extend([f"{idle} has no effect on {request['integrator']}"] * (idle in request))
+        return prepared

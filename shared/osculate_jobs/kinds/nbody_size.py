@@ -73,7 +73,7 @@ def count_bodies(request: Request) -> tuple[int, int]:
     """All of them, and those with mass."""
     ready = PRESETS[request["preset"]].bodies + request["moon"] if "preset" in request else 0
     given = request.get("bodies", ())
-    return ready + len(given) + len(request.get("orbits", ())), ready + sum(body["mass"] > 0 for body in given)
+    return ready + len(given) + request["n_objects"], ready + sum(body["mass"] > 0 for body in given)
 
 
 def _orbit_timescale(elements: dict[str, float], gm: float) -> float:

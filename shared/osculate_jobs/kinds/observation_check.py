@@ -3,7 +3,7 @@
 from marshmallow import ValidationError, fields
 from marshmallow.validate import Length
 
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import doc
 from osculate_jobs.settings import Settings
 
@@ -51,5 +51,5 @@ class ObservationCheckSchema(KindSchema):
                 f"Has {records:,} lines or records, which passes the limit of {most:,}.", "observations"
             )
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         return Prepared(request, count_records(request["observations"]) * _SECONDS_PER_RECORD, [])

@@ -60,6 +60,11 @@ class ObserverField(fields.Field):
         return value.strip().upper()
 
 
+def require_positions(observer: str | dict[str, Any], count: int, what: str) -> None:
+    if isinstance(observer, dict) and "positions_km" in observer and len(observer["positions_km"]) != count:
+        raise ValidationError(f"Must have one position for each of the {count} {what}.", "observer.positions_km")
+
+
 def to_observer(observer: str | dict[str, Any]) -> Observer:
     if isinstance(observer, str):
         return station_site(observer)

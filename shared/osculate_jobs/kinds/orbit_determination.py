@@ -6,7 +6,7 @@ from marshmallow import ValidationError, fields, validates_schema
 from marshmallow.validate import Length, OneOf, Range
 
 from osculate.determination.options import NONGRAV_CHOICES
-from osculate_jobs.kinds.base import Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc
 from osculate_jobs.kinds.observation_check import ObservationCheckSchema, count_records
 from osculate_jobs.kinds.orbits import OrbitSchema
@@ -45,9 +45,9 @@ class OrbitDeterminationSchema(ObservationCheckSchema):
         if both := set(request.get("keep_lines", ())) & set(request.get("drop_lines", ())):
             raise ValidationError(f"Line {min(both)} is also in keep_lines.", "drop_lines")
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         if "starting_job" in request:
             with blaming("starting_job"):
-                fits = find_result(request["starting_job"], self.kind).summary["objects"]
+                fits = finder.result(request["starting_job"], self.kind).summary["objects"]
             request = request | {"earlier_orbits": {fit["name"]: fit["orbit"] for fit in fits if fit["orbit"]}}
         return Prepared(request, count_records(request["observations"]) * _SECONDS_PER_RECORD, [])

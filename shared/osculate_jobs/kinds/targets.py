@@ -1,23 +1,49 @@
-"""The shared shape of a job's targets."""
+"""The shared shape of a job's targets.
 
+Orbits from a file or a catalogue reach a runner as `orbit_parts`: for each stored table, its `key`, the `first` row
+and `count` to use, a typical `epoch_jd_tdb`, and whether any orbit is `uncertain`.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from marshmallow import ValidationError, fields
 from marshmallow.validate import Length
 
+from osculate.arrays import Floats
 from osculate.errors import InputError, quoted
-from osculate_jobs.kinds.base import KindSchema, Request, ResultFinder
+from osculate_jobs.catalogues import catalogue_name
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
-from osculate_jobs.kinds.orbits import OrbitSchema
+from osculate_jobs.kinds.orbits import OrbitList
+from osculate_jobs.settings import Settings
 
+SOURCES = ("orbits", "orbit_file", "catalogue", "orbit_job")
 _MOST_ORBITS = 200_000
 _MOST_WARNINGS = 20
-_SECONDS_PER_ORBIT_DAY = 1e-7
+_SECONDS_PER_ORBIT_DAY = 4e-8
+# Reading a file of orbits, and carrying each of them some years.
+_SECONDS_PER_CHARACTER = 1e-6
 
 
 def travel_cost_s(epoch_jd: float, first_jd: float, last_jd: float) -> float:
     return _SECONDS_PER_ORBIT_DAY * (max(last_jd, epoch_jd) - min(first_jd, epoch_jd))
+
+
+def for_each_orbit(request: Request, figure: Callable[[dict[str, Any]], float]) -> Floats:
+    """Stored orbits are judged by their part's outline. A file that has not been read yet counts as none."""
+    if "orbit_parts" not in request:
+        return np.array([figure(orbit) for orbit in request.get("orbits", ())])
+    parts = request["orbit_parts"]
+    figures = [
+        figure({"epoch_jd_tdb": part["epoch_jd_tdb"]} | ({"covariance": ()} if part["uncertain"] else {}))
+        for part in parts
+    ]
+    if "names" in request:
+        return np.full(len(request["names"]), np.median(figures))
+    return np.repeat(figures, [part["count"] for part in parts])
 
 
 def _chosen(objects: list[dict[str, Any]], names: list[str] | None) -> list[dict[str, Any]]:
@@ -28,35 +54,68 @@ def _chosen(objects: list[dict[str, Any]], names: list[str] | None) -> list[dict
     return objects if names is None else [by_name[name] for name in names]
 
 
+def _with_fitted_orbits(request: Request, finder: Finder) -> tuple[Request, list[str]]:
+    """They are copied in, so that the job does not depend on the fit being kept."""
+    with blaming("orbit_job"):
+        result = finder.result(request["orbit_job"], OrbitDeterminationSchema.kind)
+    with blaming("names"):
+        objects = _chosen(result.summary["objects"], request.get("names"))
+    doubts = [
+        f"{fit['name']}: the fit is {fit['verdict']} ({fit['reason']})" + ", so it has no rows" * (not fit["orbit"])
+        for fit in objects
+        if fit["verdict"] != "determined"
+    ]
+    ranged = {name: {"samples": states} for name, states in result.ending.items()}
+    orbits = [fit["orbit"] | ranged.get(fit["name"], {}) for fit in objects if fit["orbit"]]
+    if not orbits:
+        raise ValidationError(f"That job found no orbit. {doubts[0]}", "orbit_job")
+    if len(doubts) > _MOST_WARNINGS:
+        doubts[_MOST_WARNINGS:] = [f"and {len(doubts) - _MOST_WARNINGS} more fits are not determined"]
+    return {**request, "orbits": orbits}, doubts
+
+
 class TargetsSchema(KindSchema):
-    orbits = BoundedList(fields.Nested(OrbitSchema), _MOST_ORBITS)
+    text_fields = ("orbit_file",)
+
+    orbits = OrbitList(_MOST_ORBITS)
+    orbit_file = fields.String(
+        validate=Length(min=1, error="Is empty."),
+        metadata=doc("MPCORB or CometEls lines, JSON from the MPC or SBDB, a CSV table, or a Horizons output"),
+    )
+    catalogue = fields.String(metadata=doc("The name of a stored catalogue"))
     orbit_job = fields.String(validate=Length(1, 64), metadata=doc("The id of a finished orbit-determination job"))
-    names = BoundedList(fields.String(), _MOST_ORBITS, metadata=doc("Which of that job's objects; all by default"))
+    names = BoundedList(
+        fields.String(validate=Length(1, 300)),
+        _MOST_ORBITS,
+        metadata=doc("Which objects of the file, catalogue or fit; all by default"),
+    )
 
     def require_targets(self, request: Request, *others: str) -> None:
-        require_one_of(request, "orbits", "orbit_job", *others)
+        require_one_of(request, *SOURCES, *others)
 
-    def with_orbits(self, request: Request, find_result: ResultFinder) -> tuple[Request, list[str]]:
-        """Name every orbit, and copy in a fit's orbits so that the job does not depend on the fit being kept."""
+    def with_orbits(self, request: Request, finder: Finder) -> tuple[Request, list[str]]:
         for index, orbit in enumerate(request.get("orbits", ())):
             orbit.setdefault("name", f"orbit {index}")
-        if "orbit_job" not in request:
-            if "names" in request:
-                raise ValidationError("Applies only together with orbit_job.", "names")
-            return request, []
-        with blaming("orbit_job"):
-            result = find_result(request["orbit_job"], OrbitDeterminationSchema.kind)
-        with blaming("names"):
-            objects = _chosen(result.summary["objects"], request.get("names"))
-        doubts = [
-            f"{fit['name']}: the fit is {fit['verdict']} ({fit['reason']})" + ", so it has no rows" * (not fit["orbit"])
-            for fit in objects
-            if fit["verdict"] != "determined"
-        ]
-        ranged = {name: {"samples": states} for name, states in result.ending.items()}
-        orbits = [fit["orbit"] | ranged.get(fit["name"], {}) for fit in objects if fit["orbit"]]
-        if not orbits:
-            raise ValidationError(f"That job found no orbit. {doubts[0]}", "orbit_job")
-        if len(doubts) > _MOST_WARNINGS:
-            doubts[_MOST_WARNINGS:] = [f"and {len(doubts) - _MOST_WARNINGS} more fits are not determined"]
-        return {**request, "orbits": orbits}, doubts
+        if "orbit_job" in request:
+            return _with_fitted_orbits(request, finder)
+        if "catalogue" in request:
+            with blaming("catalogue"):
+                catalogue = finder.catalogue(catalogue_name(request["catalogue"]))
+            return request | {"catalogue_version": catalogue.version, "orbit_parts": catalogue.parts}, []
+        if "names" in request and "orbit_file" not in request:
+            raise ValidationError("Applies only together with orbit_file, catalogue or orbit_job.", "names")
+        return request, []
+
+    def cost_s(self, request: Request, settings: Settings) -> float:
+        """Refuses a job that passes a limit. A worker asks again once it has read a file or looked names up."""
+        raise NotImplementedError
+
+    def sized(self, request: Request, settings: Settings) -> Prepared:
+        request = request | {"n_objects": len(for_each_orbit(request, bool))}
+        return Prepared(
+            request, self.cost_s(request, settings) + _SECONDS_PER_CHARACTER * len(request.get("orbit_file", "")), []
+        )
+
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+        request, warnings = self.with_orbits(request, finder)
+        return self.sized(request, settings)._replace(warnings=warnings)

@@ -8,7 +8,7 @@ from marshmallow.validate import Range
 
 from osculate.nbody.lagrange import checked_fraction, clear_states
 from osculate.nbody.zero_velocity import LARGEST_JACOBI_CONSTANT
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc
 from osculate_jobs.kinds.plain import MOST_LISTED, PlainTimes, count_plain_times, plain_times, require_rows, state_field
 from osculate_jobs.settings import Settings
@@ -48,7 +48,7 @@ class ThreeBodySchema(KindSchema):
             raise ValidationError(f"There are {count:,}, which passes the limit of {MOST_LISTED:,}.", "times")
         require_rows(count, "The times", "times", settings)
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         times = plain_times(request.get("times", [0.0]))
         if (span := float(np.abs(times).max())) > _LONGEST_TIME:
             raise ValidationError(f"Reach {span:g}, which passes the limit of {_LONGEST_TIME:g}.", "times")

@@ -7,7 +7,7 @@ from marshmallow import Schema, ValidationError, fields, post_load
 from marshmallow.validate import Range
 
 from osculate.twobody.domain import HIGHEST_POWER
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, ResultFinder
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, doc, require_one_of
 from osculate_jobs.kinds.plain import (
     SIZE,
@@ -84,6 +84,6 @@ class TwoBodySchema(KindSchema):
         count = count_plain_times(request.get("times"))
         require_rows(count * (2 if "masses" in request else 1), f"{count:,} times", "times", settings)
 
-    def prepare(self, request: Request, settings: Settings, find_result: ResultFinder) -> Prepared:
+    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         warnings = ["units has no effect with gm"] * ("gm" in request and "units" in request)
         return Prepared(request, count_plain_times(request.get("times")) * _SECONDS_PER_ROW, warnings)

@@ -1,0 +1,113 @@
+"""The routes under /v1/catalogues."""
+
+import shutil
+import tempfile
+from typing import Any
+
+from flask import g, request
+from flask_smorest import Blueprint
+from marshmallow import Schema, ValidationError, fields
+from werkzeug.exceptions import Forbidden, NotFound, RequestEntityTooLarge
+
+from osculate.errors import InputError
+from osculate_api.desk import Desk
+from osculate_api.shapes import JobSchema, WaitQuerySchema, accepted, iso_time
+from osculate_jobs.catalogues import NAME_PATTERN, Catalogue, catalogue_name
+from osculate_jobs.kinds.fields import blaming, doc
+from osculate_jobs.store import reporting
+
+_FILE = {"type": "string", "format": "binary"}
+_BODY = {
+    "required": True,
+    "content": {
+        "application/octet-stream": {"schema": _FILE},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"orbit_file": _FILE}}},
+    },
+}
+_NAME = {"name": "name", "in": "path", "required": True, "schema": {"type": "string", "pattern": f"^{NAME_PATTERN}$"}}
+
+
+class CatalogueSchema(Schema):
+    name = fields.String()
+    version = fields.String(metadata=doc("The id of the job that loaded it"))
+    file_format = fields.String()
+    n_orbits = fields.Integer()
+    n_passed_over = fields.Integer(metadata=doc("Lines that could not be read"))
+    loaded_at = fields.String()
+
+
+class CatalogueListSchema(Schema):
+    catalogues = fields.List(fields.Nested(CatalogueSchema))
+
+
+def _document(catalogue: Catalogue) -> dict[str, Any]:
+    return catalogue._asdict() | {"loaded_at": iso_time(catalogue.loaded_at)}
+
+
+def catalogue_routes(desk: Desk) -> Blueprint:
+    routes = Blueprint("catalogues", __name__, url_prefix="/v1/catalogues", description="Keep orbit files under names")
+
+    def found(name: str) -> Catalogue:
+        try:
+            return desk.catalogue(catalogue_name(name))
+        except InputError as error:
+            raise NotFound(str(error)) from None
+
+    def require_writer() -> None:
+        if not desk.settings.may_write_catalogues(g.owner):
+            raise Forbidden("This key may not change catalogues; its name must be in OSCULATE_CATALOGUE_WRITERS.")
+
+    @routes.get("")
+    @routes.response(200, CatalogueListSchema)
+    def index() -> dict[str, Any]:
+        """List the catalogues"""
+        return {"catalogues": [_document(each) for each in desk.ledger.catalogues()]}
+
+    @routes.get("/<name>")
+    @routes.doc(parameters=[_NAME])
+    @routes.response(200, CatalogueSchema)
+    def show(name: str) -> dict[str, Any]:
+        """A catalogue's present version"""
+        return _document(found(name))
+
+    @routes.put("/<name>")
+    @routes.doc(requestBody=_BODY, parameters=[_NAME])
+    @routes.arguments(WaitQuerySchema, location="query", unknown=None)
+    @routes.response(202, JobSchema)
+    def load(query: dict[str, Any], name: str) -> tuple[dict[str, Any], dict[str, str]]:
+        """Upload an orbit file, plain or gzip
+
+        A job reads it, and the new version replaces the old one when that job succeeds.
+        """
+        require_writer()
+        with blaming("name"):
+            name = catalogue_name(name)
+        request.max_content_length = limit = desk.settings.max_catalogue_bytes
+        desk.ledger.require_room(g.owner)
+        try:
+            with reporting("take the upload"), tempfile.TemporaryFile(dir=desk.settings.data_dir) as file:
+                is_form = request.mimetype == "multipart/form-data"
+                if is_form and (len(list(request.files.items(multi=True))) != 1 or request.form):
+                    raise ValidationError("Send one file and nothing else.", "orbit_file")
+                shutil.copyfileobj(next(iter(request.files.values())).stream if is_form else request.stream, file)
+                if not file.tell():
+                    raise ValidationError("The body is empty; send the file, as with curl -T FILE.")
+                record = desk.load_catalogue(g.owner, name, file)
+        except RequestEntityTooLarge:
+            raise RequestEntityTooLarge(
+                f"The file passes the limit of {limit:,} bytes (OSCULATE_MAX_CATALOGUE_BYTES)."
+            ) from None
+        return accepted(desk.wait_if_possible(record, query["wait"]))
+
+    @routes.delete("/<name>")
+    @routes.doc(parameters=[_NAME])
+    @routes.response(204)
+    def delete(name: str) -> None:
+        """Remove a catalogue
+
+        Jobs that were given it keep it until they end.
+        """
+        require_writer()
+        desk.ledger.drop_catalogue(found(name).name)
+
+    return routes

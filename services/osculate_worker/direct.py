@@ -1,0 +1,42 @@
+"""A job run in this process, by the same schema and runner, with no Redis and no server."""
+
+import json
+import uuid
+from collections.abc import Callable, Iterator
+
+from osculate.arrays import no_tick
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.kinds.base import Prepared, Request
+from osculate_jobs.settings import Settings
+from osculate_jobs.store import ResultStore
+from osculate_worker.output import SliceOutput
+from osculate_worker.runner import Context, Runner, Step, runner_for
+
+
+def _all_steps(runner: Runner, request: Request, context: Context) -> Iterator[Step]:
+    return runner.run(request, None, context)
+
+
+def run_directly(
+    kind: str,
+    prepared: Prepared,
+    settings: Settings,
+    report: Callable[[float], None] = lambda progress: None,
+    steps: Callable[[Runner, Request, Context], Iterator[Step]] = _all_steps,
+) -> tuple[Request, Checkpoint, str | None]:
+    """The resolved request, the result with its tables in the settings' store, and why the job failed if it did."""
+    store, runner, job_id = ResultStore(settings), runner_for(kind), uuid.uuid4().hex
+    context, request = Context(settings, store, job_id, no_tick, report), json.loads(json.dumps(prepared.request))
+    output = SliceOutput(store, f"{job_id}/0", Checkpoint(warnings=list(prepared.warnings)), settings.max_rows)
+    if resolved := runner.resolve(request, context):
+        request = resolved.request
+        output.checkpoint.warn(resolved.warnings)
+    shards, failure = runner.split(request, context), None
+    for index, shard in enumerate(shards := shards if len(shards) > 1 else [request]):
+        for step in steps(runner, shard, context):
+            output.add(step)
+            report((index + step.progress) / len(shards))
+            failure = step.failure
+    if not failure:
+        output.checkpoint.add_summary(runner.conclude(request, output.read))
+    return request, Checkpoint.load(store, output.save()), failure

@@ -1,0 +1,52 @@
+"""Loads an uploaded orbit file as a new version of a catalogue, one part at a time."""
+
+import io
+from collections.abc import Iterator
+from typing import Any, BinaryIO, cast
+
+import pyarrow as pa
+
+from osculate.arrays import Tick
+from osculate.formats.orbits.reading import open_orbits
+from osculate.formats.orbits.rows import Batch
+from osculate.provenance import plain_provenance
+from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
+from osculate_jobs.kinds.base import Request
+from osculate_worker.runner import Context, Step
+from osculate_worker.stored_orbits import in_parts, store_part
+
+_NOTES = pa.schema({"line": pa.int64(), "message": pa.string()})
+
+
+def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+    """It is one step, since gzip cannot be entered in the middle, and the largest file takes a minute or two."""
+    parts, notes, warnings = [], [], []
+    with context.store.open(f"{upload_folder(context.job_id)}/file") as file:
+        size = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        file_format, batches = open_orbits(cast(BinaryIO, file), context.settings.max_catalogue_bytes)
+        for number, batch in enumerate(in_parts(_ticking(batches, lambda: context.report(0.99 * file.tell() / size)))):
+            key = f"{version_folder(context.job_id)}/orbits.{number}.parquet"
+            parts.append(store_part(context.store, key, batch.orbits, indexed=True))
+            notes += batch.notes
+            warnings += batch.warnings
+    catalogue = Catalogue(
+        request["name"], context.job_id, file_format, sum(part["count"] for part in parts), len(notes), parts
+    )
+    yield Step(
+        state=None,
+        progress=1.0,
+        provenance=plain_provenance([]),
+        tables={"notes": pa.Table.from_pylist([note._asdict() for note in notes], _NOTES)},
+        summary={
+            name: getattr(catalogue, name) for name in ("name", "version", "file_format", "n_orbits", "n_passed_over")
+        },
+        warnings=[*warnings, *map(str, notes)],
+        ending={"catalogue": catalogue._asdict()},
+    )
+
+
+def _ticking(batches: Iterator[Batch], report: Tick) -> Iterator[Batch]:
+    for batch in batches:
+        report()
+        yield batch

@@ -1,0 +1,106 @@
+"""Orbits from a file or a catalogue, kept in the result store as tables with an index of names beside each."""
+
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from marshmallow import ValidationError
+
+from osculate.errors import InputError, naming
+from osculate.formats.names import Wanted, name_index
+from osculate.formats.orbits.reading import open_orbits
+from osculate.formats.orbits.rows import Batch
+from osculate.orbit_table import ORBIT_SCHEMA
+from osculate_jobs.kinds.base import Request, require_work
+from osculate_jobs.kinds.targets import TargetsSchema
+from osculate_jobs.store import ResultStore
+from osculate_worker.runner import Context, Resolved
+
+_ORBITS_PER_PART = 65_536
+
+
+def in_parts(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """The same orbits, notes and warnings, in batches of one size. The last may have no orbit."""
+    held = Batch(ORBIT_SCHEMA.empty_table(), [], [])
+    for batch in batches:
+        held = Batch(
+            pa.concat_tables([held.orbits, batch.orbits]), held.notes + batch.notes, held.warnings + batch.warnings
+        )
+        while len(held.orbits) > _ORBITS_PER_PART:
+            yield held._replace(orbits=held.orbits[:_ORBITS_PER_PART])
+            held = Batch(held.orbits[_ORBITS_PER_PART:], [], [])
+    yield held
+
+
+def store_part(store: ResultStore, key: str, orbits: pa.Table, *, indexed: bool = False) -> dict[str, Any]:
+    store.put_table(key, orbits)
+    if indexed:
+        store.put_mapped(f"{key}.names", pa.table({"entry": name_index(orbits["name"].to_pylist())}))
+    epoch = float(np.median(orbits["epoch_jd_tdb"].to_numpy()))
+    uncertain = orbits["covariance"].null_count < len(orbits)
+    return {"key": key, "first": 0, "count": len(orbits), "epoch_jd_tdb": epoch, "uncertain": uncertain}
+
+
+def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterator[pa.Table]:
+    with naming("orbit_file"):
+        for batch in open_orbits(io.BytesIO(text.encode(errors="replace"))).batches:
+            warnings += [*batch.warnings, *(f"orbit_file: {note}" for note in batch.notes)]
+            yield (
+                batch.orbits.take(wanted.possible_rows(name_index(batch.orbits["name"].to_pylist())))
+                if wanted
+                else batch.orbits
+            )
+
+
+def _from_catalogue(parts: list[dict[str, Any]], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
+    for part in parts:
+        if len(rows := wanted.possible_rows(store.get_mapped(f"{part['key']}.names")["entry"].to_numpy())):
+            yield store.get_table(part["key"]).take(rows)
+
+
+def unresolved(request: Request) -> bool:
+    return "orbit_file" in request or ("orbit_parts" in request and "names" in request)
+
+
+def chosen_orbits(request: Request, context: Context) -> Batch:
+    """What an unresolved request's file and names stand for."""
+    wanted, warnings, tables = Wanted(request["names"]) if "names" in request else None, list[str](), []
+    if wanted and "orbit_parts" in request:
+        found = _from_catalogue(request["orbit_parts"], wanted, context.store)
+    else:
+        found = _from_file(request["orbit_file"], wanted, warnings)
+    for table in found:
+        context.tick()
+        tables.append(table)
+    orbits = pa.concat_tables([ORBIT_SCHEMA.empty_table(), *tables])
+    if wanted:
+        with naming("names"):
+            rows, complaints = wanted.choose(orbits["name"].to_pylist())
+        orbits, warnings = orbits.take(rows), [f"names: {complaint}" for complaint in complaints] + warnings
+    return Batch(orbits, [], warnings)
+
+
+def resolved(
+    schema: TargetsSchema, request: Request, targets: Request, warnings: list[str], context: Context
+) -> Resolved:
+    """The request with `targets` in place of its file or names, checked against the limits."""
+    kept = {name: value for name, value in request.items() if name not in ("orbit_file", "names", "orbit_parts")}
+    try:
+        prepared = schema.sized(kept | targets, context.settings)
+        require_work(prepared.cost_s, context.settings)
+    except ValidationError as error:
+        raise InputError(f"{error.field_name}: ".removeprefix("_schema: ") + error.messages[0]) from None
+    return Resolved(prepared.request, warnings)
+
+
+def resolve_targets(schema: TargetsSchema, request: Request, context: Context) -> Resolved | None:
+    if not unresolved(request):
+        return None
+    whole = chosen_orbits(request, context)
+    parts = [
+        store_part(context.store, f"{context.job_id}/orbits.{number}.parquet", batch.orbits)
+        for number, batch in enumerate(in_parts([whole]))
+    ]
+    return resolved(schema, request, {"orbit_parts": parts}, whole.warnings, context)

@@ -1,0 +1,42 @@
+"""A resolved request's orbits, whether it lists them or they are stored."""
+
+import functools
+from typing import Any
+
+import pyarrow as pa
+
+from osculate.orbit import Orbit
+from osculate.orbit_table import orbits_of
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.store import ResultStore
+from osculate_worker.orbits import orbit_from_json
+
+
+def _narrowed(parts: list[dict[str, Any]], rows: slice) -> list[dict[str, Any]]:
+    kept, before = [], 0
+    for part in parts:
+        first, last = max(rows.start - before, 0), min(rows.stop - before, part["count"])
+        if first < last:
+            kept.append(part | {"first": part["first"] + first, "count": last - first})
+        before += part["count"]
+    return kept
+
+
+def for_rows(request: Request, rows: slice) -> Request:
+    """The same request for some of its orbits."""
+    if "orbit_parts" in request:
+        return request | {"orbit_parts": _narrowed(request["orbit_parts"], rows)}
+    return request | {"orbits": request["orbits"][rows]}
+
+
+class Targets:
+    def __init__(self, request: Request, store: ResultStore) -> None:
+        self._request, self._table = request, functools.lru_cache(maxsize=1)(store.get_table)
+
+    def part(self, part: dict[str, Any]) -> pa.Table:
+        return self._table(part["key"]).slice(part["first"], part["count"])
+
+    def __getitem__(self, rows: slice) -> list[Orbit]:
+        if "orbit_parts" not in self._request:
+            return [orbit_from_json(each) for each in self._request["orbits"][rows]]
+        return [orbit for part in _narrowed(self._request["orbit_parts"], rows) for orbit in orbits_of(self.part(part))]

@@ -1,0 +1,99 @@
+"""Finding a body among many by its number, name or designation, packed or not."""
+
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterable, Sequence
+
+import mpc_designation
+import numpy as np
+
+from osculate.arrays import Ints
+from osculate.errors import InputError, quoted
+
+_PROVISIONAL = r"(?:[acdipx]/)?(?:[12a]\d{3} [a-z]{1,2}\d*(?:-[a-z]+)?|\d{4} (?:p-l|t-[123]))"
+# The ways in which the MPC and JPL put a number, a name and a designation together.
+_FORMS = re.compile(
+    rf"\(?({_PROVISIONAL})\)?(?: \((.+)\))?"
+    rf"|(?:\((\d+)\)|(\d+))(?: \(?({_PROVISIONAL})\)?| (.+?)(?: \(({_PROVISIONAL})\))?)?"
+    r"|(\d+[pdi](?:-[a-z]+)?)/(.+?)(?: \((.+)\))?"
+    rf"|(.+) \(({_PROVISIONAL})\)"
+)
+_JPL_FRAGMENT = re.compile(r"(\d+[pd])/(.+)-([a-z]{1,2})")
+_NOT_SPELLING = re.compile(r"[\s()'`\u02bb\u2018\u2019\u0300-\u036f]")
+_MOST_CHOICES = 10
+
+
+def _folded(text: str) -> str:
+    """Without case, accents, spaces, brackets and apostrophes."""
+    return _NOT_SPELLING.sub("", unicodedata.normalize("NFKD", text).casefold())
+
+
+def spellings(name: str) -> set[str]:
+    """Everything by which the body of this name may be asked for."""
+    plain = name.lower()
+    if "/" in plain and (fragment := _JPL_FRAGMENT.fullmatch(plain)):
+        plain = f"{fragment[1]}-{fragment[3]}/{fragment[2]}"
+    parts = [part for part in found.groups() if part] if (found := _FORMS.fullmatch(plain)) else []
+    if len(parts) == 3:
+        parts.append(parts[0] + parts[1])
+    return {_folded(part) for part in {name.lower(), *parts}}
+
+
+def _readings(asked: str) -> list[str]:
+    """In order of trust: as it is, then as a packed designation."""
+    readings = [asked]
+    try:
+        if len(packed := asked.strip()) in (5, 7, 8, 12):
+            readings.append(mpc_designation.unpack(packed))
+    except mpc_designation.MPCDesignationError:
+        pass
+    return [_folded(reading) for reading in readings]
+
+
+def _hash(spelling: str) -> int:
+    return zlib.crc32(spelling.encode(errors="replace")) >> 1 << 32
+
+
+def name_index(names: Iterable[str]) -> Ints:
+    """Sorted entries, each the hash of a spelling above the row that has it."""
+    entries = [_hash(spelling) | row for row, name in enumerate(names) for spelling in spellings(name)]
+    return np.sort(np.array(entries, dtype=np.int64))
+
+
+class Wanted:
+    """Names that are asked for."""
+
+    def __init__(self, asked: Sequence[str]) -> None:
+        self._asked, self._readings = asked, [_readings(each) for each in asked]
+        self._hashes = np.unique([_hash(reading) for readings in self._readings for reading in readings])
+
+    def possible_rows(self, index: Ints) -> Ints:
+        starts, stops = np.searchsorted(index, self._hashes), np.searchsorted(index, self._hashes | 0xFFFFFFFF)
+        runs = [index[start:stop] for start, stop in zip(starts[starts < stops], stops[starts < stops], strict=True)]
+        return np.unique(np.concatenate([index[:0], *runs]) & 0xFFFFFFFF)
+
+    def choose(self, names: Sequence[str]) -> tuple[list[int], list[str]]:
+        """The rows in the order asked, and a complaint for each name that has none or several."""
+        exact: dict[str, list[int]] = {}
+        loose: dict[str, list[int]] = {}
+        for row, name in enumerate(names):
+            exact.setdefault(name, []).append(row)
+            for spelling in spellings(name):
+                loose.setdefault(spelling, []).append(row)
+        chosen, complaints = [], []
+        for asked, readings in zip(self._asked, self._readings, strict=True):
+            rows = exact.get(asked) or next((loose[reading] for reading in readings if reading in loose), [])
+            choices = list(dict.fromkeys(names[row] for row in rows))
+            if len(choices) == 1:
+                chosen += rows
+            elif not choices:
+                complaints.append(f"no object is called {quoted(asked)}")
+            else:
+                more = f" and {len(choices) - _MOST_CHOICES} more" * (len(choices) > _MOST_CHOICES)
+                complaints.append(
+                    f"{quoted(asked)} is ambiguous; choose from {'; '.join(choices[:_MOST_CHOICES])}{more}"
+                )
+        if not chosen:
+            raise InputError(". ".join(complaints[:3]))
+        return chosen, complaints

@@ -1,0 +1,1 @@
+"""Files of orbits, one module for each outside format."""

@@ -1,0 +1,61 @@
+"""Many orbits as one Arrow table, which is how files of them are read and stored."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from osculate.arrays import Floats
+from osculate.orbit import STATE_COLUMNS, Nongrav, Orbit, SublimationLaw
+
+BRIGHTNESS = ("H", "G", "M1", "K1")
+ORBIT_SCHEMA = pa.schema(
+    {
+        "name": pa.string(),
+        **dict.fromkeys(("epoch_jd_tdb", *STATE_COLUMNS, *BRIGHTNESS), pa.float64()),
+        "mpc_uncertainty": pa.string(),
+        "nongrav": pa.list_(pa.float64()),  # A1, A2 and A3, then the five numbers of the law
+        "covariance": pa.list_(pa.float64()),  # row by row
+        "covariance_terms": pa.list_(pa.string()),
+    }
+)
+
+
+def numbers(table: pa.Table, *names: str) -> Floats:
+    """(row, column), with NaN for null."""
+    return np.column_stack([table[name].to_numpy() for name in names])
+
+
+def nongravs_of(table: pa.Table) -> list[Nongrav | None]:
+    """Empty if no orbit has any."""
+    if table["nongrav"].null_count == len(table):
+        return []
+    return [row and Nongrav._make([*row[:3], SublimationLaw(*row[3:])]) for row in table["nongrav"].to_pylist()]
+
+
+def orbits_of(table: pa.Table) -> list[Orbit]:
+    nothing = [None] * len(table)
+    sparse = (
+        table[name].to_pylist() if table[name].null_count < len(table) else nothing
+        for name in ("covariance", "covariance_terms")
+    )
+    plain = (table[name].to_pylist() for name in ("name", "epoch_jd_tdb", *BRIGHTNESS))
+    rows = zip(numbers(table, *STATE_COLUMNS), nongravs_of(table) or nothing, *sparse, *plain, strict=True)
+    return [
+        Orbit(name, epoch, state, nongrav, flat and np.reshape(flat, (6 + len(terms), -1)), tuple(terms or ()), *light)
+        for state, nongrav, flat, terms, name, epoch, *light in rows
+    ]
+
+
+def table_of(orbits: Sequence[Orbit]) -> pa.Table:
+    """An orbit's samples are not kept."""
+    states = np.reshape([orbit.state for orbit in orbits], (-1, 6))
+    columns = {
+        **{name: [getattr(orbit, name) for orbit in orbits] for name in ("name", "epoch_jd_tdb", *BRIGHTNESS)},
+        **dict(zip(STATE_COLUMNS, states.T, strict=True)),
+        "mpc_uncertainty": [None] * len(orbits),
+        "nongrav": [orbit.nongrav and [*orbit.nongrav[:3], *orbit.nongrav.model] for orbit in orbits],
+        "covariance": [None if orbit.covariance is None else orbit.covariance.ravel() for orbit in orbits],
+        "covariance_terms": [None if orbit.covariance is None else orbit.covariance_terms for orbit in orbits],
+    }
+    return pa.table(columns, ORBIT_SCHEMA)

@@ -1,0 +1,33 @@
+"""A catalogue: an orbit file kept under a name. Each version has files of its own, which never change."""
+
+import re
+from typing import Any, NamedTuple
+
+from osculate.errors import InputError, quoted
+
+KIND = "catalogue"
+NAME_PATTERN = "[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
+
+
+class Catalogue(NamedTuple):
+    name: str
+    version: str  # the id of the job that loaded it
+    file_format: str
+    n_orbits: int
+    n_passed_over: int
+    parts: list[dict[str, Any]]  # as a request's `orbit_parts`
+    loaded_at: float = 0.0
+
+
+def catalogue_name(text: str) -> str:
+    if not re.fullmatch(NAME_PATTERN, text):
+        raise InputError(f"{quoted(text)} is no name for a catalogue; use up to 64 letters, digits, _ . and -")
+    return text.lower()
+
+
+def version_folder(version: str) -> str:
+    return f"catalogues/{version}"
+
+
+def upload_folder(job_id: str) -> str:
+    return f"uploads/{job_id}"
