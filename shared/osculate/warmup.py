@@ -9,8 +9,15 @@ import numpy as np
 
 from osculate.cache import core_folder
 from osculate.constants import J2000_JD
+from osculate.determination.arc import build_arc
+from osculate.determination.initial import initial_orbits
+from osculate.determination.least_squares import refine
+from osculate.determination.model import Model, Trial
+from osculate.determination.screening import screen
+from osculate.determination.windows import seed_windows
 from osculate.dynamics.propagation import propagate
 from osculate.ephemeris.field_search import Fields, search_fields
+from osculate.formats.astrometry import Observation
 from osculate.landing.case import Case, Start, Vehicle
 from osculate.landing.flight import fly
 from osculate.landing.planets import named_planet
@@ -20,6 +27,7 @@ from osculate.nbody.system import INTEGRATORS, Rules, make_system
 from osculate.orbit import Orbit
 from osculate.orbit_table import table_of
 from osculate.sky.bodies import SUN
+from osculate.sky.clock import Reading
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import rotation_table
@@ -42,6 +50,14 @@ def _nbody(integrator: str) -> None:
     simulate(make_system(["a", "b"], np.ones(2), np.vstack([_STATE, -_STATE])), _DAYS, Rules(integrator, 0.1))
 
 
+def _fit() -> None:
+    rows = [Observation(n, (), Reading(60000 + 5 * n, 0.0), 160.0 - n, 0.3 * n, "500") for n in range(4)]
+    arc, trial = build_arc(screen(rows)[0]), Trial(8460.0, _STATE[0])
+    initial_orbits(arc[next(seed_windows(arc))], 1)
+    refine(Model(), arc, trial, robust=True, most_iterations=1)
+    trial.neighbours(0 * _STATE)
+
+
 def _field_search() -> None:
     fields = Fields.of([0.0], [0.0], [1.0], Instants.from_jd([J2000_JD]))
     search_fields(table_of([Orbit("", J2000_JD, _STATE[0])]), fields)
@@ -54,6 +70,7 @@ _STAGES: dict[str, Callable[[], object]] = {
     **{f"n-body, {name}": functools.partial(_nbody, name) for name in INTEGRATORS[:4]},
     "landing": lambda: fly(Case(named_planet("earth"), Vehicle(1.0, 1.0), Start(10.0))),
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
+    "orbit determination": _fit,
     "field search": _field_search,
 }
 

@@ -1,18 +1,21 @@
 """One body's observations as arrays, with each observer placed in the solar system."""
 
+import functools
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from osculate.arrays import Bools, Floats, Ints
-from osculate.determination.weights import clock_sigma_s, crowding, sky_covariance, table_sigma_arcsec
+from osculate.arrays import Bools, Floats, Ints, norm
+from osculate.determination.comparison import Sightings
+from osculate.determination.weights import clock_sigma_s, crowding, sky_covariances, table_sigma_arcsec
 from osculate.formats.astrometry import Observation, Offset
 from osculate.sky.bodies import EARTH, SUN
 from osculate.sky.frames import direction, east_and_north
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
-from osculate.sky.orientation import earth_orientation
+from osculate.sky.orientation import coarse_orientation
 from osculate.sky.sites import GEOCENTRE, Site
 from osculate.sky.vantage import geocentric_motion
 
@@ -37,21 +40,34 @@ class Arc:
         return len(self.source)
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Arc":
-        return Arc(*(getattr(self, column.name)[rows] for column in fields(self)))
+        return Arc(*(getattr(self, name)[rows] for name in self.__match_args__))
+
+    @property
+    def sightings(self) -> Sightings:
+        return Sightings(*(np.ascontiguousarray(getattr(self, name)) for name in Sightings._fields))
+
+    @property
+    def observer_reach_au(self) -> float:
+        return float(norm(self.observer[:, :3]).max())
 
     @property
     def span_days(self) -> float:
         return float(self.days_tdb[-1] - self.days_tdb[0])
 
-    @property
+    @functools.cached_property
     def crowding(self) -> Floats:
         return crowding(self.stations, self.days_tdb)
 
 
+def _table(rows: Sequence[Sequence[float]]) -> Floats:
+    """Several times quicker than `np.array` is with tuples."""
+    return np.fromiter(itertools.chain.from_iterable(rows), float).reshape(len(rows), -1)
+
+
 def _observer_states(places: Sequence[Site | Offset | None], instants: Instants) -> Floats:
     """A spacecraft is given its centre's velocity, which is used only to turn a clock error into an angle."""
-    sites = np.array([place if isinstance(place, Site) else GEOCENTRE for place in places])
-    position, velocity, _ = geocentric_motion(sites, earth_orientation(instants))
+    sites = _table([place if isinstance(place, Site) else GEOCENTRE for place in places])
+    position, velocity, _ = geocentric_motion(sites, coarse_orientation(instants))
     centers: Ints = np.full(len(places), EARTH)
     for row, place in enumerate(places):
         if isinstance(place, Offset):
@@ -65,8 +81,9 @@ def build_arc(observations: Sequence[Observation]) -> Arc:
     placed = [index for index, observation in enumerate(observations) if observation.place is not None]
     source = sorted(placed, key=lambda index: (observations[index].time_utc, observations[index].station))
     rows = [observations[index] for index in source]
-    instants = Instants.from_readings(*np.array([row.time_utc for row in rows]).T)
-    ra, dec = np.radians([(row.ra_deg, row.dec_deg) for row in rows]).T
+    instants = Instants.from_readings(*_table([row.time_utc for row in rows]).T)
+    ra, dec = np.radians(_table([(row.ra_deg, row.dec_deg) for row in rows])).T
+    table_sigmas = np.array([table_sigma_arcsec(row) for row in rows])
     return Arc(
         source=np.array(source),
         stations=np.array([row.station for row in rows]),
@@ -75,8 +92,8 @@ def build_arc(observations: Sequence[Observation]) -> Arc:
         axes=east_and_north(ra, dec),
         observer=_observer_states([row.place for row in rows], instants),
         sun=body_states(SUN, instants.days_tdb),
-        sky_covariance=np.array([sky_covariance(row) for row in rows]),
-        table_sigma_arcsec=np.array([table_sigma_arcsec(row) for row in rows]),
+        sky_covariance=sky_covariances(rows, table_sigmas),
+        table_sigma_arcsec=table_sigmas,
         clock_sigma_s=np.array([clock_sigma_s(row) for row in rows]),
         forced=np.array([row.forced for row in rows]),
     )

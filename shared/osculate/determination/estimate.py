@@ -7,7 +7,7 @@ import numpy as np
 from osculate.arrays import Floats
 from osculate.constants import J2000_JD
 from osculate.determination.least_squares import Solution
-from osculate.determination.model import Model, Trial, curved_change
+from osculate.determination.model import Model, Trial
 from osculate.determination.verdict import scatter
 from osculate.dynamics.osculating import element_columns
 from osculate.orbit import Orbit, parameter_indexes
@@ -66,4 +66,4 @@ class Estimate:
     def samples(self, count: int) -> Floats:
         """Equally likely heliocentric states, the same on every run."""
         draws = np.random.default_rng(_SAMPLE_SEED).standard_normal((count, len(self.root))) @ self.root[:6].T
-        return self.heliocentric + curved_change(self.trial.geocentric, draws)
+        return self.heliocentric + (self.trial.neighbours(draws) - self.trial.state)

@@ -4,18 +4,23 @@ A candidate is a pair of ranges along two lines of sight, joined by Lambert's so
 of Gauss's equation on several triplets, and from a grid over range and range rate, which works where Gauss does not.
 """
 
+import math
+
 import numpy as np
 
-from osculate.arrays import Floats, norm, unit
+from osculate.arrays import Floats, unit
+from osculate.compiled import kernel
 from osculate.constants import GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
 from osculate.determination.arc import Arc
+from osculate.determination.comparison import Sightings, direction_of, sky_offset
 from osculate.determination.gauss import gauss_ranges
-from osculate.determination.model import Trial, sky_offsets
-from osculate.determination.prior import is_possible, prior_residuals
+from osculate.determination.model import Trial
+from osculate.determination.prior import is_possible, prior_cost
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
+from osculate.triples import dot, minus, plus_times, read
 from osculate.twobody.lambert import transfers
-from osculate.twobody.universal import propagate_conic
+from osculate.twobody.universal import conic_step, propagate_conic
 
 _RANGES_AU = np.geomspace(2e-4, 150, 56)
 _RATES_AU_D = 0.002 * np.sinh(np.linspace(-3.8, 3.8, 17))
@@ -33,11 +38,10 @@ def _spread_in_time(arc: Arc, count: int) -> np.ndarray:
 
 def _range_pairs(arc: Arc, first: int, last: int) -> Floats:
     ranges, rates = np.meshgrid(_RANGES_AU, _RATES_AU_D)
-    pairs = [np.c_[ranges.ravel(), (ranges + rates * (arc.days_tdb[last] - arc.days_tdb[first])).ravel()]]
-    for middle in _spread_in_time(arc, 8):
-        rows = [first, middle, last]
-        pairs.append(gauss_ranges(arc.days_tdb[rows], arc.toward[rows], (arc.observer - arc.sun)[rows, :3])[:, ::2])
-    every = np.vstack(pairs)
+    grid = np.c_[ranges.ravel(), (ranges + rates * (arc.days_tdb[last] - arc.days_tdb[first])).ravel()]
+    rows = np.array([(first, middle, last) for middle in _spread_in_time(arc, 8)])
+    roots = gauss_ranges(arc.days_tdb[rows], arc.toward[rows], arc.observer[rows, :3] - arc.sun[rows, :3])
+    every = np.vstack([grid, roots[:, ::2]])
     return every[every[:, 1] > 0]
 
 
@@ -54,16 +58,26 @@ def _join(arc: Arc, first: int, last: int, epoch_tdb: float) -> tuple[Floats, Fl
     return propagate_conic(GM_SUN_AU3_D2, states[possible], epoch_tdb - emitted[possible, 0]), ranges[possible]
 
 
-def _scores(arc: Arc, epoch_tdb: float, states: Floats, ranges: Floats) -> Floats:
-    """Trimmed chi-square under two-body motion, plus the prior."""
-    sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[_spread_in_time(arc, _SCORED_OBSERVATIONS)]
-    path = propagate_conic(GM_SUN_AU3_D2, states[:, None], sample.days_tdb - epoch_tdb)
-    line = path[..., :3] - (sample.observer - sample.sun)[:, :3]
-    line -= path[..., 3:] * (norm(line)[..., None] / SPEED_OF_LIGHT_AU_D)
-    variances = np.maximum(np.trace(sample.sky_covariance, axis1=1, axis2=2) / 2, 0.25)
-    chi_squared = np.sort(np.square(sky_offsets(sample, unit(line))).sum(-1) / variances, axis=1)
-    kept = max(3, round(_TRIMMED_SHARE * len(sample)))
-    return chi_squared[:, :kept].sum(axis=1) + np.square(prior_residuals(states, ranges.mean(axis=1))).sum(-1)
+@kernel
+def _score(
+    seen: Sightings, epoch_tdb: float, states: Floats, ranges: Floats, chi_squared: Floats, scores: Floats
+) -> None:
+    """Trimmed chi-square under two-body motion, plus the prior. `chi_squared` is room to sort one state's."""
+    for index in range(len(states)):
+        start, start_velocity = read(states[index], 0), read(states[index], 3)
+        for row in range(len(seen.days_tdb)):
+            position, velocity = conic_step(GM_SUN_AU3_D2, start, start_velocity, seen.days_tdb[row] - epoch_tdb)
+            line = minus(position, minus(read(seen.observer[row], 0), read(seen.sun[row], 0)))
+            line = plus_times(line, -math.sqrt(dot(line, line)) / SPEED_OF_LIGHT_AU_D, velocity)
+            east, north = sky_offset(seen.axes[row], read(seen.toward[row], 0), direction_of(line))
+            variance = max((seen.sky_covariance[row, 0, 0] + seen.sky_covariance[row, 1, 1]) / 2, 0.25)
+            value, place = (east * east + north * north) / variance, row
+            while place > 0 and not chi_squared[place - 1] <= value:
+                chi_squared[place], place = chi_squared[place - 1], place - 1
+            chi_squared[place] = value
+        scores[index] = prior_cost(start, start_velocity, (ranges[index, 0] + ranges[index, 1]) / 2)
+        for row in range(min(len(chi_squared), max(3, round(_TRIMMED_SHARE * len(chi_squared))))):
+            scores[index] += chi_squared[row]
 
 
 def middle_epoch(arc: Arc) -> float:
@@ -78,11 +92,13 @@ def initial_orbits(arc: Arc, most: int) -> list[Trial]:
     inset = max(1, len(arc) // 6)
     ends = [(0, last)] + [(inset, last - inset)] * bool(arc.days_tdb[last - inset] > arc.days_tdb[inset])
     states, ranges = (np.vstack(parts) for parts in zip(*(_join(arc, *pair, epoch_tdb) for pair in ends), strict=True))
-    scores, places = _scores(arc, epoch_tdb, states, ranges), np.log(ranges)
+    sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[_spread_in_time(arc, _SCORED_OBSERVATIONS)]
+    scores, (near, far) = np.empty(len(states)), np.log(ranges.T)
+    _score(sample.sightings, epoch_tdb, states, ranges, np.empty(len(sample)), scores)
     sun, trials = body_states(SUN, epoch_tdb), list[Trial]()
     scores[np.isnan(scores)] = np.inf
     while len(trials) < most and np.isfinite(scores).any():
         best = np.argmin(scores)
         trials.append(Trial(epoch_tdb, states[best] + sun))
-        scores[np.abs(places - places[best]).max(axis=1) < _DISTINCT] = np.inf
+        scores[np.maximum(np.abs(near - near[best]), np.abs(far - far[best])) < _DISTINCT] = np.inf
     return trials

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from osculate.arrays import norm, unit
+from osculate.arrays import norm
 from osculate.determination.arc import Arc
 from osculate.determination.least_squares import Solution
-from osculate.determination.model import Model, Trial, curved_change, sky_offsets
+from osculate.determination.model import Model, Trial
 from osculate.determination.prior import is_possible
-from osculate.ephemeris.light import sight
 
 _SIGMAS = 4.0
 _SPACING_ARCSEC = 1800.0
@@ -27,13 +26,11 @@ def bridging_trials(model: Model, solution: Solution, distant: Arc, most: int) -
     _, sizes, directions = np.linalg.svd(spread)
     count = int(np.clip(2 * _SIGMAS * sizes[0] / _SPACING_ARCSEC, _FEWEST, _MOST))
     sigmas = np.linspace(-_SIGMAS, _SIGMAS, count)
-    states = trial.state + curved_change(trial.geocentric, np.outer(sigmas, solution.root[:6] @ directions[0]))
+    states = trial.neighbours(np.outer(sigmas, solution.root[:6] @ directions[0]))
     states = states[is_possible(states)]
     if not len(states):
         return []
-    observer = ends.observer[:, :3]
-    paths = model.paths(trial, states, ends.days_tdb, norm(observer).max())
-    offsets = sky_offsets(ends, unit(sight(paths, ends.days_tdb, observer).line))
+    offsets = model.residuals_of(trial, states, ends).offsets
     misses = np.nan_to_num(norm(offsets[:, 0]), nan=np.inf)
     padded = np.r_[np.inf, misses, np.inf]
     dips = np.flatnonzero((misses < padded[:-2]) & (misses <= padded[2:]))

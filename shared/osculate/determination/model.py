@@ -1,22 +1,32 @@
 """What a trial orbit predicts: residuals, their derivatives, and their expected scatter."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from osculate.arrays import Floats, Tick, dot, no_tick, norm, rotate, unit
-from osculate.constants import ARCSEC_RAD, DAY_S
+from osculate.arrays import Floats, Ints, Tick, no_tick, rotate
 from osculate.determination.arc import Arc
+from osculate.determination.comparison import Bench, compare
+from osculate.determination.descent import move_along_sky
+from osculate.dynamics.march import Pieces
 from osculate.dynamics.paths import Paths
-from osculate.dynamics.propagation import Dynamics, propagate
-from osculate.ephemeris.light import bent, direction_partials, sight
+from osculate.dynamics.perturbers import load_perturbers
+from osculate.dynamics.propagation import Dynamics, empty_pieces, make_fleet, propagate
 from osculate.orbit import Nongrav, parameter_indexes
-from osculate.sky.bodies import EARTH
+from osculate.sky.bodies import BODIES, EARTH
 from osculate.sky.kernels import body_states
 
 # A trial orbit caught by a planet could otherwise take millions of steps.
 _BASE_STEPS, _STEPS_PER_DAY = 3000, 5
+_PIECES_PER_OBSERVATION, _SPARE_PIECES = 4, 3000
+
+
+@functools.lru_cache(maxsize=16)
+def _earth_at(day_tdb: float) -> Floats:
+    return body_states(EARTH, day_tdb)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,28 +39,31 @@ class Trial:
     terms: tuple[str, ...] = ()
 
     @property
+    def earth(self) -> Floats:
+        return _earth_at(float(self.epoch_tdb))
+
+    @property
     def geocentric(self) -> Floats:
-        return self.state - body_states(EARTH, self.epoch_tdb)
+        return self.state - self.earth
 
-    def moved(self, change: Floats) -> "Trial":
-        nongrav = self.nongrav
-        if nongrav is not None:
-            terms = zip(self.terms, change[6:], strict=True)
-            nongrav = nongrav._replace(**{name: getattr(nongrav, name) + step for name, step in terms})
-        return replace(self, state=self.state + curved_change(self.geocentric, change[:6]), nongrav=nongrav)
+    @property
+    def parameters(self) -> Floats:
+        """All nine, whether they are fitted or not."""
+        return np.concatenate([self.state, (self.nongrav or Nongrav())[:3]])
 
+    @property
+    def fitted(self) -> Ints:
+        return np.array(parameter_indexes(self.terms))
 
-def curved_change(geocentric: Floats, change: Floats) -> Floats:
-    """Changes of state, made along direction, rates and inverse distance instead of along straight lines.
+    def with_parameters(self, parameters: Floats) -> "Trial":
+        nongrav = self.nongrav and Nongrav._make([*parameters[6:].tolist(), self.nongrav.model])
+        return Trial(self.epoch_tdb, parameters[:6], nongrav, self.terms)
 
-    The two agree to first order, but short arcs are nearly linear in these coordinates (Bernstein and Khushalani 2000).
-    """
-    position, velocity = geocentric[:3], geocentric[3:]
-    distance = norm(position)
-    growth = (dot(change[..., :3], position) / distance**2)[..., None]
-    stretch = 1 / np.maximum(1 - growth, 0.05)
-    new_position = distance * unit(position * (1 - growth) + change[..., :3])
-    return stretch * np.concatenate([new_position, velocity * (1 - growth) + change[..., 3:]], axis=-1) - geocentric
+    def neighbours(self, changes: Floats) -> Floats:
+        """The states after each of some changes, which are made in coordinates that keep a short arc nearly linear."""
+        states = np.empty((len(changes), 6))
+        move_along_sky(np.array(self.state), self.earth, np.ascontiguousarray(changes), states)
+        return states
 
 
 class Residuals(NamedTuple):
@@ -59,11 +72,7 @@ class Residuals(NamedTuple):
     offsets: Floats  # observed minus computed
     design: Floats  # derivatives of the computed position by the parameters
     noise: Floats  # the covariance of one observation on its own, its clock error included
-    line: Floats  # from the observer to the body
-    from_sun: Floats
-
-    def select(self, rows: np.ndarray) -> "Residuals":
-        return Residuals(*(column[rows] for column in self))
+    lines: Floats  # to the body: from the observer, then from the Sun
 
     def chi_squared(self, covariance: Floats | None = None) -> Floats:
         """Infinite where there is no residual."""
@@ -82,22 +91,21 @@ def whitening(covariance: Floats) -> Floats:
     return matrices
 
 
-def sky_offsets(arc: Arc, toward: Floats) -> Floats:
-    """Observed minus computed, in a stereographic projection: nothing is special at RA 0, the poles or far away."""
-    return rotate(arc.axes, toward) * (-2 / ARCSEC_RAD / (1 + 1e-15 + dot(arc.toward, toward)))[..., None]
-
-
 @dataclass(frozen=True)
 class Model:
     dynamics: Dynamics = field(default_factory=Dynamics)
     tick: Tick = no_tick
     floor_arcsec: float = 0.0
+    _pieces: dict[int, Pieces] = field(default_factory=dict)  # room that every comparison uses, by its columns
+
+    @staticmethod
+    def _most_steps(like: Trial, days_tdb: Floats) -> int:
+        return _BASE_STEPS + int(_STEPS_PER_DAY * np.abs(days_tdb - like.epoch_tdb).max())
 
     def paths(
         self, like: Trial, states: Floats, days_tdb: Floats, observer_reach_au: float | None, parameters: int = 0
     ) -> Paths:
         """Of several states that share a trial's epoch and forces."""
-        budget = _BASE_STEPS + int(_STEPS_PER_DAY * np.abs(days_tdb - like.epoch_tdb).max())
         return propagate(
             np.full(len(states), like.epoch_tdb),
             states,
@@ -105,7 +113,7 @@ class Model:
             nongravs=[like.nongrav] * len(states),
             parameters=parameters,
             observer_reach_au=observer_reach_au,
-            dynamics=replace(self.dynamics, most_steps=budget),
+            dynamics=replace(self.dynamics, most_steps=self._most_steps(like, days_tdb)),
             tick=self.tick,
         )
 
@@ -113,20 +121,44 @@ class Model:
         """With partial derivatives."""
         return self.paths(trial, trial.state[None], days_tdb, observer_reach_au, 9 if trial.terms else 6)
 
+    def _bench(self, like: Trial, arc: Arc) -> Bench:
+        parameters, room = 9 if like.terms else 6, _PIECES_PER_OBSERVATION * len(arc) + _SPARE_PIECES
+        if parameters not in self._pieces or len(self._pieces[parameters].spans) < room:
+            self._pieces[parameters] = empty_pieces(room, 1 + parameters)
+        return Bench(
+            load_perturbers(self.dynamics.asteroids),
+            make_fleet(np.zeros(1), like.state[None], [like.nongrav], parameters),
+            Pieces(*(array[:room] for array in self._pieces[parameters])),
+            np.empty((len(BODIES), 6)),
+            like.fitted,
+            float(like.epoch_tdb),
+            self.dynamics.tolerance,
+            self._most_steps(like, arc.days_tdb),
+            arc.observer_reach_au,
+            self.floor_arcsec,
+        )
+
+    def comparer(self, like: Trial, arc: Arc) -> Callable[[Floats], Residuals]:
+        """Gives the residuals for the nine parameters of a trial like this one, or for each row of such."""
+        bench, seen, rows, count = self._bench(like, arc), arc.sightings, len(arc), len(like.fitted)
+
+        def compared(parameters: Floats) -> Residuals:
+            self.tick()
+            trials = parameters.reshape(-1, 9)
+            offsets, lines = np.empty((len(trials), rows, 2)), np.empty((len(trials), rows, 6))
+            design, noise = np.empty((len(trials), rows, 2, count)), np.empty((len(trials), rows, 2, 2))
+            compare(bench, seen, trials, offsets, design, noise, lines)
+            return (
+                Residuals(offsets, design, noise, lines)
+                if parameters.ndim == 2
+                else Residuals(offsets[0], design[0], noise[0], lines[0])
+            )
+
+        return compared
+
     def residuals(self, trial: Trial, arc: Arc) -> Residuals:
-        observer = arc.observer[:, :3]
-        path = self.path(trial, arc.days_tdb, norm(observer).max())
-        seen = sight(path, arc.days_tdb, observer)
-        partials = path.partials(seen.emitted_tdb)[..., parameter_indexes(trial.terms)]
-        line, from_sun = seen.line[0], seen.state[0, :, :3] - arc.sun[:, :3]
+        return self.comparer(trial, arc)(trial.parameters)
 
-        # Positions are measured against stars, whose light the Sun bends more than the body's.
-        toward, observer_from_sun = unit(line), observer - arc.sun[:, :3]
-        toward = toward + bent(toward, from_sun, observer_from_sun) - bent(toward, toward, observer_from_sun)
-
-        speed = rotate(arc.axes, seen.state[0, :, 3:] - arc.observer[:, 3:]) / seen.distance[0, :, None]
-        smear = speed * (arc.clock_sigma_s[:, None] / (ARCSEC_RAD * DAY_S))
-        noise = arc.sky_covariance + smear[:, :, None] * smear[:, None, :]
-        noise[:, (0, 1), (0, 1)] = np.maximum(noise[:, (0, 1), (0, 1)], self.floor_arcsec**2)
-        design = direction_partials(seen, partials, arc.axes)[0] / ARCSEC_RAD
-        return Residuals(sky_offsets(arc, toward), design, noise, line, from_sun)
+    def residuals_of(self, like: Trial, states: Floats, arc: Arc) -> Residuals:
+        """With a first axis for the states."""
+        return self.comparer(like, arc)(np.hstack([states, np.tile(like.parameters[6:], (len(states), 1))]))

@@ -1,5 +1,6 @@
 """An absolute magnitude from the observers' photometry, so that a fitted orbit's ephemeris has a brightness."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,6 +19,7 @@ _TO_V = {
 }
 
 
+@functools.lru_cache(maxsize=256)
 def _to_v(band: str) -> float:
     """ADES puts a survey's letter before its filter (Pw, Ao, Sg), and a system's after Johnson's (Vj, Rc)."""
     letter = band[1:] if band[:1] in "PASL" and len(band) == 2 else band[:1]
@@ -27,12 +29,13 @@ def _to_v(band: str) -> float:
 def with_brightness(orbit: Orbit, observations: Sequence[Observation], residuals: Residuals, comet: bool) -> Orbit:
     """The median H, or a comet's M1. Magnitudes with no known band, or of a comet's nucleus, are a last resort."""
     magnitudes = np.array([observation.magnitude for observation in observations], dtype=float)
-    r, delta = norm(residuals.from_sun), norm(residuals.line)
+    line, from_sun = residuals.lines[:, :3], residuals.lines[:, 3:]
+    r, delta = norm(from_sun), norm(line)
     if comet:
         absolute = magnitudes - 5 * np.log10(delta) - orbit.K1 * np.log10(r)
         preferred = np.where([observation.band == "N" for observation in observations], np.nan, absolute)
     else:
-        phase_deg = np.degrees(angle_between(residuals.line, residuals.from_sun))
+        phase_deg = np.degrees(angle_between(line, from_sun))
         absolute = magnitudes - asteroid_dimming(orbit.G, r, delta, phase_deg)
         preferred = absolute + [_to_v(observation.band) for observation in observations]
     for values in (preferred, absolute):

@@ -4,11 +4,16 @@ It keeps a short arc's fit finite and ranks rival solutions. Where the observati
 the orbit by about a hundredth of its uncertainty.
 """
 
+import math
+
 import numpy as np
 
 from osculate.arrays import Floats, norm
+from osculate.compiled import inline, routine
 from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2
+from osculate.triples import Triple, dot, minus, read
 
+PRIOR_ROWS = 4
 _USUAL_RANGE_AU = 2.0
 _LOG_RANGE_SIGMA = 3.0
 _MOST_EXCESS_SPEED_AU_D = 200 * DAY_S / AU_KM
@@ -23,16 +28,35 @@ def is_possible(states: Floats) -> np.ndarray:
     return norm(states[..., 3:]) ** 2 - escape_speed(states) ** 2 < _MOST_EXCESS_SPEED_AU_D**2
 
 
-def prior_residuals(states: Floats, ranges_au: Floats) -> Floats:
-    """Four residuals in sigmas: the velocity against the escape speed, and the logarithm of the range."""
-    log_range = np.log(ranges_au / _USUAL_RANGE_AU) / _LOG_RANGE_SIGMA
-    return -np.concatenate([states[..., 3:] / escape_speed(states)[..., None], log_range[..., None]], axis=-1)
+@inline
+def _escape_squared(position: Triple) -> float:
+    return 2 * GM_SUN_AU3_D2 / math.sqrt(dot(position, position))
 
 
-def prior_design(state: Floats, geocentric: Floats, parameters: int) -> Floats:
-    design = np.zeros((4, parameters))
-    position, velocity, speed = state[:3], state[3:], escape_speed(state)
-    design[:3, :3] = np.outer(velocity, position) / (2 * speed * (position @ position))
-    design[:3, 3:6] = np.eye(3) / speed
-    design[3, :3] = geocentric[:3] / (_LOG_RANGE_SIGMA * (geocentric[:3] @ geocentric[:3]))
-    return design
+@inline
+def is_slow_enough(position: Triple, velocity: Triple) -> bool:
+    """`is_possible`, for compiled code."""
+    return dot(velocity, velocity) - _escape_squared(position) < _MOST_EXCESS_SPEED_AU_D**2
+
+
+@inline
+def prior_cost(position: Triple, velocity: Triple, range_au: float) -> float:
+    """The squares of four residuals: the velocity against the escape speed, and the logarithm of the range."""
+    return (
+        dot(velocity, velocity) / _escape_squared(position)
+        + (math.log(range_au / _USUAL_RANGE_AU) / _LOG_RANGE_SIGMA) ** 2
+    )
+
+
+@routine
+def add_prior(state: Floats, earth: Floats, columns: Floats, first: int) -> float:
+    """Write those residuals and their derivatives as rows of a least-squares problem, and return their cost."""
+    position, velocity, geocentric = read(state, 0), read(state, 3), minus(read(state, 0), read(earth, 0))
+    speed, range_au = math.sqrt(_escape_squared(position)), math.sqrt(dot(geocentric, geocentric))
+    for row in range(3):
+        for axis in range(3):
+            columns[axis, first + row] = velocity[row] * position[axis] / (2 * speed * dot(position, position))
+        columns[3 + row, first + row], columns[-1, first + row] = 1 / speed, -velocity[row] / speed
+        columns[row, first + 3] = geocentric[row] / (_LOG_RANGE_SIGMA * range_au**2)
+    columns[-1, first + 3] = -math.log(range_au / _USUAL_RANGE_AU) / _LOG_RANGE_SIGMA
+    return prior_cost(position, velocity, range_au)

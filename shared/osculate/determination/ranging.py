@@ -11,13 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from osculate.arrays import Floats, norm, unit
-from osculate.constants import ARCSEC_RAD
 from osculate.determination.arc import Arc
 from osculate.determination.least_squares import Solution
-from osculate.determination.model import Model, Trial, sky_offsets, whitening
+from osculate.determination.model import Model, Trial, whitening
 from osculate.determination.prior import escape_speed, is_possible
 from osculate.determination.verdict import scatter
-from osculate.ephemeris.light import direction_partials, sight
 from osculate.sky.frames import east_and_north, spherical
 
 LONGEST_ARC_DAYS, MOST_OBSERVATIONS = 120.0, 400
@@ -71,11 +69,10 @@ class _Problem:
 
     def _rows(self, states: Floats, basis: Floats) -> Floats:
         """Whitened derivatives and residuals."""
-        observer = self.arc.observer[:, :3]
-        paths = self.model.paths(self.like, states, self.arc.days_tdb, norm(observer).max(), 6)
-        seen = sight(paths, self.arc.days_tdb, observer)
-        design = direction_partials(seen, paths.partials(seen.emitted_tdb), self.arc.axes) @ basis[:, None] / ARCSEC_RAD
-        rows = self.weights @ np.concatenate([design, sky_offsets(self.arc, unit(seen.line))[..., None]], axis=-1)
+        residuals = self.model.residuals_of(self.like, states, self.arc)
+        design = (residuals.design.reshape(len(states), -1, 6) @ basis).reshape(len(states), -1, 2, 5)
+        both = np.concatenate([design, residuals.offsets[..., None]], axis=-1)
+        rows = self.weights[:, :, :1] * both[:, :, :1] + self.weights[:, :, 1:] * both[:, :, 1:]
         return rows.reshape(len(states), -1, 6)
 
     def improve(self, log_ranges: Floats, parameters: Floats, free: int) -> _Nodes:

@@ -24,9 +24,12 @@ def _placed(observation: Observation) -> Observation:
         raise InputError(f"{error}, and the record gives no position; add one or remove the record") from None
 
 
+def _apart_s(first: Observation, second: Observation) -> float:
+    return (second.time_utc.day - first.time_utc.day) * DAY_S + second.time_utc.seconds - first.time_utc.seconds
+
+
 def _repeats(first: Observation, second: Observation) -> bool:
-    apart_s = (second.time_utc.day - first.time_utc.day) * DAY_S + second.time_utc.seconds - first.time_utc.seconds
-    if first.station != second.station or apart_s > max(_SAME_TIME_S, first.resolution_s / 2, second.resolution_s / 2):
+    if _apart_s(first, second) > max(_SAME_TIME_S, first.resolution_s / 2, second.resolution_s / 2):
         return False
     east = math.remainder(second.ra_deg - first.ra_deg, 360) * math.cos(math.radians(first.dec_deg))
     apart_arcsec = 3600 * math.hypot(east, second.dec_deg - first.dec_deg)
@@ -39,10 +42,12 @@ def _mark_duplicates(observations: list[Observation]) -> list[Note]:
         index for index, observation in enumerate(observations) if not (observation.unusable or observation.forced)
     ]
     order.sort(key=lambda index: (observations[index].station, observations[index].time_utc))
-    notes = []
+    notes, coarsest_s = [], max([_SAME_TIME_S, *(observation.resolution_s / 2 for observation in observations)])
     for rank, index in enumerate(order):
         for later in order[rank + 1 : rank + _MOST_NEIGHBOURS]:
             pair = observations[index], observations[later]
+            if pair[0].station != pair[1].station or _apart_s(*pair) > coarsest_s:
+                break
             if not pair[0].unusable and not pair[1].unusable and _repeats(*pair):
                 kept, dropped = sorted(pair, key=lambda row: (row.resolution_s, row.resolution_arcsec, row.line))
                 reason = f"duplicate of line {kept.line}"

@@ -21,6 +21,7 @@ _GOOD_ENOUGH_SHARE = 0.9
 _NIGHTS_FOR_A_REFIT, _REFIT_ITERATIONS = 4, 8
 # Solutions closer than this in chi-square cannot be told apart by the observations.
 _RIVAL_COST = 9.0
+_SURE_SPREAD, _SURE_NIGHTS = 0.002, 6
 _BLUNDER_CHI_SQUARED = 400.0
 
 
@@ -47,11 +48,21 @@ def _carried(model: Model, arc: Arc, given: Trial | None) -> list[Trial]:
     return [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
 
 
+def _is_beyond_doubt(arc: Arc, solution: Solution) -> bool:
+    """A close fit to many nights, whose distance is known this well, leaves no room for a second minimum."""
+    spread = np.linalg.norm(solution.root[:3]) / norm(solution.trial.geocentric[:3])
+    close = solution.converged and solution.cost < 2 * (1 / arc.crowding).sum()
+    return bool(close and spread < _SURE_SPREAD and count_nights(arc.days_tdb) >= _SURE_NIGHTS)
+
+
 def _seeds(model: Model, arc: Arc, given: Trial | None) -> list[Solution]:
     """The distinct minima on one window, best first."""
     trials = initial_orbits(arc, _CANDIDATES) + _carried(model, arc, given)
-    solutions = filter(None, (refine(model, arc, trial, robust=True) for trial in trials))
-    seeds: list[Solution] = []
+    solutions, seeds = list[Solution](), list[Solution]()
+    for solution in filter(None, (refine(model, arc, trial, robust=True) for trial in trials)):
+        if _is_beyond_doubt(arc, solution):
+            return [solution]
+        solutions.append(solution)
     for solution in sorted(solutions, key=lambda solution: solution.cost):
         if all(_differs(solution, seed) for seed in seeds):
             seeds.append(solution)

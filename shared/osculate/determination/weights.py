@@ -1,6 +1,7 @@
 """How far each observation is trusted. The stations' figures follow Veres et al. (2017)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def table_sigma_arcsec(observation: Observation) -> float:
     else:
         other = _CCD_ARCSEC if observation.has_catalogue else _CCD_WITHOUT_CATALOGUE_ARCSEC
         eras = _BY_STATION.get(observation.station, {_ALWAYS: other})
-    return eras[max(first for first in eras if first <= day)]
+    return eras[_ALWAYS if len(eras) == 1 else max(first for first in eras if first <= day)]
 
 
 def _floor_arcsec(observation: Observation) -> float:
@@ -57,15 +58,18 @@ def _floor_arcsec(observation: Observation) -> float:
     return _SPACE_FLOOR_ARCSEC if isinstance(observation.place, Offset) else _GROUND_FLOOR_ARCSEC
 
 
-def sky_covariance(observation: Observation) -> tuple[tuple[float, float], tuple[float, float]]:
+def sky_covariances(observations: Sequence[Observation], table_sigmas: Floats) -> Floats:
     """Of RA times cos Dec and of Dec, in arcsec^2."""
-    rounding = observation.resolution_arcsec / math.sqrt(12)
-    ra, dec = (
-        max(stated or table_sigma_arcsec(observation), _floor_arcsec(observation), rounding)
-        for stated in (observation.rms_ra_arcsec, observation.rms_dec_arcsec)
+    least = np.maximum(
+        [_floor_arcsec(row) for row in observations],
+        np.array([row.resolution_arcsec for row in observations]) / math.sqrt(12),
     )
-    mixed = ra * dec * max(-_MOST_CORRELATION, min(observation.rms_correlation, _MOST_CORRELATION))
-    return (ra * ra, mixed), (mixed, dec * dec)
+    stated = np.array(
+        [[row.rms_ra_arcsec or 0.0 for row in observations], [row.rms_dec_arcsec or 0.0 for row in observations]]
+    )
+    ra, dec = np.maximum(np.where(stated > 0, stated, table_sigmas), least)
+    mixed = ra * dec * np.clip([row.rms_correlation for row in observations], -_MOST_CORRELATION, _MOST_CORRELATION)
+    return np.column_stack([ra * ra, mixed, mixed, dec * dec]).reshape(-1, 2, 2)
 
 
 def clock_sigma_s(observation: Observation) -> float:

@@ -1,11 +1,14 @@
 """The stretches of an arc on which a first orbit is best sought."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from osculate.arrays import Floats, dot
+from osculate.arrays import Floats, Ints
+from osculate.compiled import inline, kernel, routine
 from osculate.determination.arc import Arc
+from osculate.triples import dot, read
 
 # One apparition suits most bodies. Distant ones, seen on few nights a year, need the longer windows.
 _LENGTHS_DAYS = (60.0, 500.0, math.inf)
@@ -19,36 +22,65 @@ def count_nights(days: Floats) -> int:
     return 1 + int(np.count_nonzero(np.diff(days) > _NEW_NIGHT_DAYS))
 
 
-def _end(arc: Arc, start: int, length_days: float) -> int:
+@inline
+def _median(a: float, b: float, c: float) -> float:
+    return max(min(a, b), min(max(a, b), c))
+
+
+@routine
+def _end(days: Floats, toward: Floats, start: int, length_days: float) -> int:
     """The window ends where three observations in a row have left the patch of sky, so a blunder cannot end it."""
-    end = int(np.searchsorted(arc.days_tdb, arc.days_tdb[start] + length_days, side="right"))
-    home = np.median(arc.toward[start : min(start + 3, end)], axis=0)
-    away = np.append(dot(arc.toward[start:end], home) < _WIDEST_COSINE * np.linalg.norm(home), [True, True, True])
-    return start + int(np.argmax(away[:-2] & away[1:-1] & away[2:]))
+    last_day = days[start] + length_days
+    third = start + 2 if start + 2 < len(days) and days[start + 2] <= last_day else start
+    a, b, c = toward[start], toward[(start + third) // 2], toward[third]
+    home = (_median(a[0], b[0], c[0]), _median(a[1], b[1], c[1]), _median(a[2], b[2], c[2]))
+    row, away = start, 0
+    while away < 3 and row < len(days) and days[row] <= last_day:
+        away = away + 1 if dot(read(toward[row], 0), home) < _WIDEST_COSINE * math.sqrt(dot(home, home)) else 0
+        row += 1
+    return row - away
 
 
+@routine
 def _merit(days: Floats, weights: Floats) -> float:
     """How well the window measures the path's curvature, which is what fixes the distance, and on how many nights."""
-    times = days - np.average(days, weights=weights)
-    squares = times**2 - np.average(times**2, weights=weights)
-    curvature = squares - times * (weights @ (squares * times)) / (weights @ times**2)
-    return 0.5 * math.log(weights @ curvature**2 + 1e-300) + min(count_nights(days), 6)
+    whole, middle, times, nights = 0.0, 0.0, 0, 1
+    for row in range(len(days)):
+        whole, middle = whole + weights[row], middle + weights[row] * days[row]
+        times += row == 0 or days[row] > days[row - 1]
+        nights += row > 0 and days[row] - days[row - 1] > _NEW_NIGHT_DAYS
+    second, third, fourth = 0.0, 0.0, 0.0
+    for row in range(len(days)):
+        t = days[row] - middle / whole
+        second, third, fourth = second + weights[row] * t**2, third + weights[row] * t**3, fourth + weights[row] * t**4
+    curvature = max(fourth - second**2 / whole - third**2 / second, 1e-14 * fourth)
+    return 0.5 * math.log(curvature) + min(nights, 6) if times >= 3 else -math.inf
 
 
-def seed_windows(arc: Arc) -> list[slice]:
+@kernel
+def _rate(
+    days: Floats, toward: Floats, weights: Floats, length_days: float, starts: Ints, stops: Ints, merits: Floats
+) -> None:
+    for index, start in enumerate(starts):
+        stop = stops[index] = _end(days, toward, start, length_days)
+        merits[index] = _merit(days[start:stop], weights[start:stop])
+
+
+def seed_windows(arc: Arc) -> Iterator[slice]:
     """The most promising first. Each holds at least three different times."""
     weights = 1 / (np.trace(arc.sky_covariance, axis1=1, axis2=2) + 0.5) / arc.crowding
     starts = np.flatnonzero(np.diff(arc.days_tdb, prepend=-np.inf) > min(_NEW_NIGHT_DAYS, arc.span_days / 20))
-    starts = starts[:: 1 + len(starts) // _MOST_STARTS].tolist()
-    chosen: list[slice] = []
+    starts, chosen = starts[:: 1 + len(starts) // _MOST_STARTS].copy(), list[slice]()
     for length_days, most in zip(_LENGTHS_DAYS, _KEPT, strict=True):
-        windows = [slice(start, _end(arc, start, length_days)) for start in starts]
-        windows = [rows for rows in windows if np.count_nonzero(np.diff(arc.days_tdb[rows])) >= 2]
-        windows.sort(key=lambda rows: -_merit(arc.days_tdb[rows], weights[rows]))
-        apart: list[slice] = []
-        for rows in windows:
-            if len(apart) < most and all(rows.stop <= other.start or rows.start >= other.stop for other in apart):
-                apart.append(rows)
-        chosen += [rows for rows in apart if rows not in chosen]
-    whole = slice(0, len(arc))
-    return chosen if chosen and (whole in chosen or arc.span_days > _LENGTHS_DAYS[0]) else [*chosen, whole]
+        stops, merits = np.empty_like(starts), np.empty(len(starts))
+        _rate(arc.days_tdb, arc.toward, weights, length_days, starts, stops, merits)
+        for _ in range(most):
+            if (
+                merits[best := merits.argmax()] > -np.inf
+                and (rows := slice(int(starts[best]), int(stops[best]))) not in chosen
+            ):
+                chosen.append(rows)
+                yield rows
+            merits[(stops > starts[best]) & (starts < stops[best])] = -np.inf
+    if not chosen or (slice(0, len(arc)) not in chosen and arc.span_days <= _LENGTHS_DAYS[0]):
+        yield slice(0, len(arc))

@@ -13,7 +13,7 @@ from osculate.sky.kernels import body_states
 from osculate.twobody.elements import Conic, elements_from_state
 
 _JUPITER_AU, _NEPTUNE_AU = 5.203, 30.1
-_POINTS, _ZOOM_POINTS, _ZOOMS = 720, 17, 8
+_POINTS, _ZOOM_POINTS, _ZOOMS = 720, 129, 4
 # The least distance lies where the body is within this of the Sun, unless it never is.
 _REACH_AU = 4.0
 

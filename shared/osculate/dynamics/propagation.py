@@ -32,7 +32,7 @@ class Dynamics:
     most_steps: int = 2_000_000  # for one body, in each direction
 
 
-def _fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], parameters: int) -> Fleet:
+def make_fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], parameters: int) -> Fleet:
     count = len(states)
     travellers = np.zeros(count, TRAVELLER)
     travellers["day"] = epochs
@@ -45,13 +45,13 @@ def _fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], p
     return Fleet(travellers, laws, columns, np.zeros((count, 3)))
 
 
-def _empty_pieces(count: int, columns: int) -> Pieces:
+def empty_pieces(count: int, columns: int) -> Pieces:
     return Pieces(np.empty(count, PIECE), np.empty((count, columns, 6)), np.empty((count, columns, 3, WIDTH)))
 
 
 def _travel(perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick) -> list[Pieces]:
     parts = []
-    buffer = _empty_pieces(_PIECES_PER_CALL, fleet.columns.shape[1])
+    buffer = empty_pieces(_PIECES_PER_CALL, fleet.columns.shape[1])
     while (fleet.travellers["fate"] == Fate.MOVING).any():
         kept = march(perturbers, fleet, route, buffer, _STEPS_PER_CALL)
         parts.append(Pieces(*(array[:kept].copy() for array in buffer)))
@@ -96,10 +96,10 @@ def propagate(
     if not np.all((extremes >= FIRST_JD - 1) & (extremes <= LAST_JD + 1)):
         raise InputError(f"a time or an epoch lies outside {COVERAGE}")
     perturbers = load_perturbers(dynamics.asteroids)
-    start = _fleet(epochs_tdb, states, nongravs, parameters)
+    start = make_fleet(epochs_tdb, states, nongravs, parameters)
     launch(perturbers.kernels, start, np.empty((len(BODIES), 6)))
 
-    parts, endings, steps_tried = [_empty_pieces(0, 1 + parameters)], [], 0
+    parts, endings, steps_tried = [empty_pieces(0, 1 + parameters)], [], 0
     span = np.empty((len(states), 2))
     reach = -1.0 if observer_reach_au is None else float(observer_reach_au)
     for side, direction in enumerate((-1.0, 1.0)):

@@ -26,7 +26,7 @@ class RotationTable(NamedTuple):
 class Orientation(NamedTuple):
     """Rotations from the ICRF."""
 
-    to_date: Floats  # to the true equator and equinox of date
+    to_date: Floats  # to the true equator of date, and its equinox unless the orientation is coarse
     to_earth: Floats  # to the ITRF
 
 
@@ -61,12 +61,28 @@ def _nutation(days_tt: Floats) -> Floats:
     return (values[:, neighbours.reshape(4, -1)] * cubic).sum(axis=1) / 6
 
 
-def earth_orientation(instants: Instants) -> Orientation:
+def _turn_and_pole(instants: Instants) -> tuple[Floats, Floats, Floats]:
+    """UT1 as a fraction of the UTC day, and the pole's two angles."""
     table = rotation_table()
-    to_date = erfa.pn06(J2000_JD, instants.days_tt, *_nutation(instants.days_tt))[-1]
-    ut1 = (instants.seconds_utc + ut1_minus_utc_s(instants)) / DAY_S
-    sidereal = erfa.gst06(MJD_ZERO_JD + instants.day_utc, ut1, J2000_JD, instants.days_tt, to_date)
     x, y = (
         np.interp(instants.mjd_utc, table.mjd, axis, left=0) * ARCSEC_RAD for axis in (table.x_arcsec, table.y_arcsec)
     )
+    return (instants.seconds_utc + ut1_minus_utc_s(instants)) / DAY_S, x, y
+
+
+def earth_orientation(instants: Instants) -> Orientation:
+    to_date, (ut1, x, y) = (
+        erfa.pn06(J2000_JD, instants.days_tt, *_nutation(instants.days_tt))[-1],
+        _turn_and_pole(instants),
+    )
+    sidereal = erfa.gst06(MJD_ZERO_JD + instants.day_utc, ut1, J2000_JD, instants.days_tt, to_date)
     return Orientation(to_date, erfa.c2teqx(to_date, sidereal, erfa.pom00(x, y, erfa.sp00(J2000_JD, instants.days_tt))))
+
+
+def coarse_orientation(instants: Instants) -> Orientation:
+    """With IAU 2000B, held for an hour at a time. It is far quicker, and still places a station within a metre."""
+    hours, which = np.unique(np.round(24 * instants.days_tt), return_inverse=True)
+    to_date, (ut1, x, y) = erfa.c2i00b(J2000_JD, hours / 24)[which], _turn_and_pole(instants)
+    return Orientation(
+        to_date, erfa.c2tcio(to_date, erfa.era00(MJD_ZERO_JD + instants.day_utc, ut1), erfa.pom00(x, y, 0.0))
+    )

@@ -59,6 +59,7 @@ class NoFixedPlaceError(InputError):
     """The station is a spacecraft or a roving observer."""
 
 
+@functools.lru_cache(maxsize=4096)
 def station_site(code: str) -> Site:
     entry = stations().get(code.strip().upper())
     if entry is None:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from osculate.determination.weights import crowding, sky_covariance
+from osculate.determination.weights import crowding, sky_covariances, table_sigma_arcsec
 from osculate.formats.astrometry import Observation
 from osculate.sky.clock import parse_iso
 
@@ -21,7 +21,7 @@ from osculate.sky.clock import parse_iso
 )
 def test_an_observations_sigma(station, date, fields, sigma):
     observation = Observation(1, (), parse_iso(date), 10.0, 70.0, station, **fields)
-    assert sky_covariance(observation)[0][0] == pytest.approx(sigma**2)
+    assert sky_covariances([observation], table_sigma_arcsec(observation))[0, 0, 0] == pytest.approx(sigma**2)
 
 
 def test_a_crowded_night_counts_as_four_observations():
