@@ -1,4 +1,4 @@
-# OSCULATE_API_KEYS=name:secret docker compose up --build --scale worker=4
+# OSCULATE_API_KEYS=name:secret docker compose up --build --scale long-worker=4 --scale quick-worker=2
 
 x-osculate: &osculate
   build: .
@@ -49,11 +49,10 @@ services:
       timeout: 10s
       start_period: 2m
 
-  worker:
+  long-worker:
     <<: *worker
-    command: ["worker", "--workers", "1"]
+    command: ["worker", "--workers", "1", "--queue", "long"]
 
-  # Keeps a process free for quick jobs while the others are busy with long ones.
   quick-worker:
     <<: *worker
     command: ["worker", "--workers", "1", "--queue", "quick"]

@@ -6,7 +6,7 @@ import platform
 import sys
 from pathlib import Path
 
-NAMES = ("main_belt", "kepler", "nbody", "long_runs", "landing", "honesty", "real_fits", "survey")
+NAMES = ("main_belt", "kepler", "nbody", "long_runs", "landing", "honesty", "real_fits", "survey", "latency", "soak")
 
 
 def _processor() -> str:

@@ -60,7 +60,7 @@ def _races() -> list[Race]:
             Rules("leapfrog", 2**-10),
             200 * 2**-10,
             "leapfrog",
-            4,
+            5,
             0.01,
         ),
     ]

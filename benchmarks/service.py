@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from tests.processes import Machine
+from tests.processes import Machine, descendants
 
 
 @contextmanager
@@ -22,17 +22,10 @@ def running(workers: int = 2, **settings: Any) -> Iterator[Any]:
         os.sched_setaffinity(0, pinned)
 
 
-def _descendants(pid: int) -> list[int]:
-    children = [
-        int(child) for task in Path(f"/proc/{pid}/task").iterdir() for child in (task / "children").read_text().split()
-    ]
-    return [pid, *(each for child in children for each in _descendants(child))]
-
-
 def peak_megabytes(machine: Any) -> dict[str, float]:
     """The most that any API process, and any worker process, has had resident."""
     peaks = {"api": 0.0, "worker": 0.0}
-    for pid in _descendants(machine.processes[0].popen.pid):
+    for pid in descendants(machine.processes[0].popen.pid):
         with suppress(OSError, IndexError):
             words, status = (
                 Path(f"/proc/{pid}/cmdline").read_text().split("\0"),

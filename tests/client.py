@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import httpx
 import pyarrow.parquet as pq
+from prometheus_client.parser import text_string_to_metric_families
 
 _ENDED = ("succeeded", "failed", "cancelled")
 
@@ -19,6 +20,12 @@ class Client(httpx.Client):
             return self.get(path).status_code
         except httpx.TransportError:
             return None
+
+    def metric(self, name, **labels):
+        """The sum of the samples that have these labels."""
+        families = text_string_to_metric_families(self.get("/metrics").raise_for_status().text)
+        samples = [sample for family in families for sample in family.samples if sample.name == name]
+        return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
 
     def submit(self, kind, body=None, **more):
         reply = self.post(f"/v1/{kind}", json=body, **more)

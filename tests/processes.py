@@ -39,6 +39,21 @@ def environment(**settings):
     }
 
 
+def descendants(pid):
+    """A process that a test started, and all below it."""
+    found = [pid]
+    with suppress(OSError):
+        for task in Path(f"/proc/{pid}/task").iterdir():
+            found += [each for child in (task / "children").read_text().split() for each in descendants(int(child))]
+    return found
+
+
+def kill_now(pids):
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+
+
 class Process:
     """A command in a process group of its own, with its output in a file."""
 
@@ -63,6 +78,7 @@ class Process:
     def stop(self):
         if self.popen.poll() is None:
             self.popen.terminate()
+            self.signal_group(signal.SIGCONT)
             with suppress(subprocess.TimeoutExpired):
                 self.popen.wait(30)
             self.kill()
@@ -91,12 +107,12 @@ class Machine(ExitStack):
     def osculate(self, *words, **settings):
         return self.start([*OSCULATE, *words], **settings)
 
-    def redis(self, program=None, *options):
+    def redis(self, program=None, *options, password=None):
         """A durable server, which the parts started after it will use. Valkey unless another program is named."""
         port = free_port()
         durable = ("--appendonly", "yes", "--appendfsync", "always", "--save", "", "--dir", self.folder)
         server = self.start([program or get_binary_path(), "--bind", "127.0.0.1", "--port", port, *durable, *options])
-        self.settings["redis_url"] = f"redis://127.0.0.1:{port}/0"
+        self.settings["redis_url"] = f"redis://{f':{password}@' if password else ''}127.0.0.1:{port}/0"
         self.await_redis(server)
         return server
 

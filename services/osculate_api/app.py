@@ -1,5 +1,10 @@
 """The Flask application."""
 
+import re
+import time
+import uuid
+
+import structlog
 from flask import Flask, Response, g, redirect, request
 from flask.json.provider import DefaultJSONProvider
 
@@ -11,14 +16,43 @@ from osculate_api.job_routes import job_routes
 from osculate_api.openapi import SWAGGER_FOLDER, SWAGGER_URL, describe
 from osculate_api.problems import register_problems
 from osculate_api.submit_routes import submit_routes
+from osculate_api.throttle import Throttle
 from osculate_jobs.settings import Settings
 
 _MOST_FORM_PARTS = 32
+# What needs no key. Everything else does.
+_OPEN_BLUEPRINTS, _OPEN_ENDPOINTS = ("health", "api-docs", "page"), ("static", "home")
+
+log = structlog.get_logger()
 
 
 class _OrderedJson(DefaultJSONProvider):
     sort_keys = False
     compact = False
+
+
+def _note_request() -> None:
+    offered = request.headers.get("X-Request-Id", "")
+    g.request_id = offered if re.fullmatch(r"[\w.-]{1,64}", offered, re.ASCII) else uuid.uuid4().hex[:16]
+    g.started = time.monotonic()
+    structlog.contextvars.clear_contextvars()
+    structlog.contextvars.bind_contextvars(request=g.request_id)
+
+
+def _note_response(response: Response) -> Response:
+    """The route is logged and not the address, which could hold a key."""
+    response.headers.update({"X-Content-Type-Options": "nosniff", "X-Request-Id": g.request_id})
+    if (request.method != "GET" or response.status_code >= 400) and request.blueprint != "health":
+        route, taken_ms = request.url_rule and request.url_rule.rule, round(1000 * (time.monotonic() - g.started), 1)
+        log.info(
+            "request",
+            method=request.method,
+            route=route,
+            status=response.status_code,
+            ms=taken_ms,
+            owner=g.get("owner"),
+        )
+    return response
 
 
 def create_app(settings: Settings) -> Flask:
@@ -29,20 +63,18 @@ def create_app(settings: Settings) -> Flask:
         MAX_FORM_MEMORY_SIZE=settings.max_body_bytes,
         MAX_FORM_PARTS=_MOST_FORM_PARTS,
     )
-    api, desk = describe(app, bool(settings.api_keys)), Desk(settings)
+    api, desk, throttle = describe(app, bool(settings.api_keys)), Desk(settings), Throttle(settings.requests_per_second)
     for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
         api.register_blueprint(routes(desk))
     register_problems(app)
     app.add_url_rule("/", "home", lambda: redirect("docs"))
+    app.before_request(_note_request)
+    app.after_request(_note_response)
 
     @app.before_request
     def admit() -> None:
-        if request.path.startswith("/v1/"):
+        if request.endpoint and request.blueprint not in _OPEN_BLUEPRINTS and request.endpoint not in _OPEN_ENDPOINTS:
             g.owner = identify(settings)
-
-    @app.after_request
-    def forbid_sniffing(response: Response) -> Response:
-        response.headers["X-Content-Type-Options"] = "nosniff"
-        return response
+            throttle.admit(g.owner)
 
     return app

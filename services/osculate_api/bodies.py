@@ -26,6 +26,7 @@ from osculate_jobs.store import reporting
 _PARAMS = "params"
 # Parsed JSON takes many times its size in memory, so its shape is judged from its text first.
 _DEEPEST, _MOST_CONTAINERS, _MOST_VALUES = 32, 1_000_000, 5_000_000
+_MOST_FIELDS = 100
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _LARGE_BYTES, _TURN_PATIENCE_S = 1024 * 1024, 20.0
@@ -64,6 +65,8 @@ def _require_modest(text: str) -> None:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(pairs) > _MOST_FIELDS:
+        raise TooLargeError(f"an object has more than the limit of {_MOST_FIELDS} fields")
     members = dict(pairs)
     if len(members) < len(pairs):
         ((name, _),) = Counter(name for name, _ in pairs).most_common(1)

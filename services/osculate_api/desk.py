@@ -5,6 +5,7 @@ import json
 import math
 import re
 import threading
+import time
 import uuid
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
@@ -15,6 +16,7 @@ from redis import RedisError
 from werkzeug.exceptions import Conflict, NotFound
 
 from osculate.errors import InputError, quoted
+from osculate_api.endings import Endings
 from osculate_api.problems import with_suggestions
 from osculate_jobs.broker import QUEUES, celery_app, queue_for, send_slice
 from osculate_jobs.catalogues import KIND as CATALOGUE
@@ -22,12 +24,14 @@ from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import KindSchema, Request, require_work
 from osculate_jobs.ledger import Ledger, Retried, Submission
-from osculate_jobs.record import JobRecord, Status
+from osculate_jobs.record import FORMAT_VERSION, JobRecord, Status
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore, StoreError, request_key
 
 # Of one API process. Past the second figure, a long poll is answered at once so that other requests find a thread.
 THREADS, _MOST_WAITERS = 96, 80
+_LONGEST_IN_A_RECORD = 2048
+_LOOK_INTERVAL_S = 1.0
 # Of an upload, which may be gzip.
 _SECONDS_PER_BYTE = 5e-7
 
@@ -42,6 +46,7 @@ class Desk:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.ledger, self.store = settings, Ledger(settings), ResultStore(settings)
         self._broker = celery_app(settings)
+        self._endings = Endings(self.ledger)
         self._waiters = threading.Semaphore(_MOST_WAITERS)
 
     def checked(self, schema: KindSchema, fields: Request) -> Request:
@@ -75,10 +80,14 @@ class Desk:
         return self.find(owner, accepted.job_id)
 
     def _create(self, job: Submission, request: Request) -> Retried:
-        self.ledger.require_room(job.owner)
-        self.ledger.reserve(job.job_id)
-        self.store.put_document(request_key(job.job_id), {"request": request})
-        accepted = self.ledger.submit(job)
+        """A request that a worker will resolve is kept in the store however short it is, to be written over there."""
+        text = json.dumps({"format": FORMAT_VERSION, "request": request}, allow_nan=False)
+        if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "catalogue"}:
+            self.ledger.require_room(job.owner)
+            self.ledger.reserve(job.job_id)
+            self.store.put(request_key(job.job_id), text.encode())
+            text = ""
+        accepted = self.ledger.submit(job._replace(request=text))
         if accepted.job_id == job.job_id:
             log.info("job accepted", job=job.job_id, kind=job.kind, queue=job.queue)
             send_slice(self._broker, job.job_id, job.queue)
@@ -113,7 +122,11 @@ class Desk:
         if record.finished or not seconds or not self._waiters.acquire(blocking=False):
             return record
         try:
-            return self.ledger.wait(record.id, seconds) or self.find(record.owner, record.id)
+            deadline = time.monotonic() + seconds
+            with self._endings.of(record.id) as ended:
+                while not (record := self.find(record.owner, record.id)).finished and time.monotonic() < deadline:
+                    ended.wait(min(_LOOK_INTERVAL_S, deadline - time.monotonic()))
+            return record
         finally:
             self._waiters.release()
 

@@ -1,10 +1,12 @@
-"""Liveness and readiness, which need no key."""
+"""Liveness, readiness and metrics, which need no key."""
 
 from flask import Response, jsonify
 from flask_smorest import Blueprint
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from osculate import __version__
 from osculate_api.desk import Desk
+from osculate_api.metrics import LedgerCollector
 from osculate_api.problems import problem
 
 
@@ -26,5 +28,11 @@ def health_routes(desk: Desk) -> Blueprint:
         if obstacles := desk.obstacles():
             return problem(503, f"Not ready: {'; '.join(obstacles)}.", {"Retry-After": "1"})
         return jsonify(status="ready")
+
+    @routes.get("/metrics")
+    @routes.doc(security=[], responses={200: {"description": "Prometheus text", "content": {"text/plain": {}}}})
+    def metrics() -> Response:
+        """Queues, durations, failures and retries"""
+        return Response(generate_latest(LedgerCollector(desk.ledger)), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     return routes

@@ -13,12 +13,12 @@ from marshmallow import Schema, ValidationError, fields
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
+from osculate_jobs.kinds.fields import MOST_ERRORS
 from osculate_jobs.ledger import CrowdedError
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.store import StoreError
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_ERRORS = 20
 _RETRY_AFTER = {"Retry-After": "5"}
 
 log = structlog.get_logger()
@@ -54,7 +54,7 @@ def _flattened(messages: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, 
 
 
 def _invalid(messages: Any) -> Response:
-    errors = list(itertools.islice(_flattened(messages), _MOST_ERRORS))
+    errors = list(itertools.islice(_flattened(messages), MOST_ERRORS))
     detail = " ".join(
         f"{each['field']}: {each['message']}" if each["field"] else each["message"] for each in errors[:3]
     )
@@ -64,7 +64,7 @@ def _invalid(messages: Any) -> Response:
 def with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
     """Point from each unknown top-level field to the one that was probably meant."""
     messages = error.normalized_messages()
-    for name in list(messages)[:_MOST_ERRORS]:
+    for name in list(messages)[:MOST_ERRORS]:
         close = difflib.get_close_matches(name[:80].lower(), schema.fields, 1)
         if close and messages[name] == [schema.error_messages["unknown"]]:
             messages[name] = [f"Unknown field; did you mean {close[0]}?"]

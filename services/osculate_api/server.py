@@ -1,8 +1,11 @@
 """The API under gunicorn, with threads for long polls."""
 
+import gc
+
 import structlog
 from flask import Flask
 from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
 from redis import RedisError
 
 from osculate_api.app import create_app
@@ -23,6 +26,12 @@ def warn_if_forgetful(settings: Settings) -> None:
     ledger.redis.close()
 
 
+class _SharedLog(Logger):
+    def setup(self, cfg: object) -> None:
+        """Leave gunicorn's messages to the handler that all others go through."""
+        self.error_log.propagate = True
+
+
 class Server(BaseApplication):
     def __init__(self, settings: Settings, address: str, processes: int) -> None:
         self._settings = settings
@@ -33,7 +42,7 @@ class Server(BaseApplication):
             "threads": THREADS,
             "timeout": 120,
             "graceful_timeout": 5,
-            "loglevel": "warning",
+            "logger_class": _SharedLog,
             "control_socket_disable": True,
         }
         super().__init__()
@@ -43,4 +52,6 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
-        return create_app(self._settings)
+        app = create_app(self._settings)
+        gc.freeze()
+        return app

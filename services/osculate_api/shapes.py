@@ -4,7 +4,7 @@ import datetime
 from typing import Any
 
 from flask import url_for
-from marshmallow import RAISE, Schema, fields
+from marshmallow import INCLUDE, RAISE, Schema, fields
 from marshmallow.validate import OneOf, Range
 
 from osculate_jobs.catalogues import KIND as CATALOGUE
@@ -79,6 +79,9 @@ class TableSchema(Schema):
 
 class ResultSchema(Schema):
     """The kind's own summary fields stand beside these."""
+
+    class Meta:
+        unknown = INCLUDE
 
     tables = fields.Dict(keys=fields.String(), values=fields.Nested(TableSchema))
     warnings = fields.List(fields.String())

@@ -34,12 +34,14 @@ def _body_description(kind: type[KindSchema]) -> dict[str, Any]:
 
 
 def _add_route(routes: Blueprint, desk: Desk, kind: type[KindSchema]) -> None:
+    schema = kind()
+
     @routes.post(f"/{kind.kind}", endpoint=kind.kind)
     @routes.doc(summary=inspect.getdoc(kind), requestBody=_body_description(kind), parameters=[_IDEMPOTENCY_KEY])
     @routes.arguments(SubmitQuerySchema, location="query", unknown=None)
     @routes.response(202, JobSchema)
     def submit(query: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
-        schema, key = kind(), request.headers.get("Idempotency-Key")
+        key = request.headers.get("Idempotency-Key")
         with large_bodies_in_turn():
             fields = read_fields(schema, desk.settings.max_body_bytes)
             record = desk.submit(g.owner, schema, desk.checked(schema, fields), key, query.get("deadline", math.inf))

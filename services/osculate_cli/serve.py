@@ -27,7 +27,7 @@ def _parts(settings: Settings, host: str, port: int, workers: int) -> list[Child
     environment = {**os.environ, "OSCULATE_REDIS_URL": settings.redis_url, "OSCULATE_DATA_DIR": str(settings.data_dir)}
     commands = {
         "workers": ["worker", "--workers", str(workers)],
-        "quick worker": ["worker", "--workers", "1", "--queue", "quick"],
+        "quick worker": ["worker", "--workers", "2", "--queue", "quick"],
         "api": ["api", "--host", host, "--port", str(port)],
     }
     return [
@@ -64,7 +64,7 @@ def _await(condition: Callable[[], bool], children: list[Child], stopping: threa
 
 
 def serve_all(settings: Settings, host: str, port: int, workers: int) -> None:
-    """Run until a signal comes. One process beyond `workers` is kept for quick jobs."""
+    """Run until a signal comes. Two more processes are kept for quick jobs, which spend half their time on the disk."""
     stopping, servers = threading.Event(), list[Child]()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:

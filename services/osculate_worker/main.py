@@ -1,6 +1,7 @@
 """One Celery worker: a main process that consumes and reaps, and a pool of forked processes that compute."""
 
 import functools
+import gc
 import os
 import socket
 import sys
@@ -8,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+import structlog
 from celery import Celery, bootsteps, signals
 
 from osculate.warmup import warm_up
@@ -66,12 +68,14 @@ def _add_reaper(app: Celery, reaper: Reaper) -> None:
 def run_worker(settings: Settings, processes: int, queues: Sequence[str]) -> int:
     """Work until told to stop, and return the exit status."""
     app, name = celery_app(settings), f"{os.getpid()}@{socket.gethostname()}"
-    warm_up(functools.partial(print, file=sys.stderr, flush=True))
+    warm_up(functools.partial(print, flush=True) if sys.stderr.isatty() else structlog.get_logger().info)
     for kind in (*KINDS, CATALOGUE):
         runner_for(kind)
     _add_tasks(app, settings)
     _add_reaper(app, Reaper(app, Ledger(settings), name, queues))
     app.set_current()
+    # With a receiver for this signal, Celery leaves logging as it is.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
     # Celery's alarm at a root user is about pickled messages, which are never accepted here.
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     worker = app.Worker(
@@ -86,5 +90,7 @@ def run_worker(settings: Settings, processes: int, queues: Sequence[str]) -> int
         without_gossip=True,
         without_heartbeat=True,
     )
+    # The collector need not walk the compiler's objects again, nor copy their pages into every forked process.
+    gc.freeze()
     worker.start()
     return worker.exitcode or 0

@@ -7,10 +7,10 @@ import pyarrow as pa
 from osculate.errors import InputError
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.record import JobRecord
-from osculate_jobs.store import ResultStore, StoreError
+from osculate_jobs.store import ResultStore, StoreError, inline_key
 from osculate_worker.runner import Step
 
-_ROWS_PER_PART = 50_000
+_ROWS_PER_PART, _MOST_INLINE_BYTES = 50_000, 8192
 
 
 class SliceOutput:
@@ -55,8 +55,10 @@ class SliceOutput:
         entry = self.checkpoint.tables.setdefault(name, {"rows": 0, "columns": table.column_names, "parts": []})
         # An empty table still gets one part, which holds its columns' types.
         if len(table) or not entry["parts"]:
-            key = f"{self._prefix}.{name}.{len(entry['parts'])}.parquet"
-            self._store.put_table(key, table)
+            if not entry["parts"] and table.nbytes <= _MOST_INLINE_BYTES:
+                key = inline_key(table)
+            else:
+                self._store.put_table(key := f"{self._prefix}.{name}.{len(entry['parts'])}.parquet", table)
             entry["parts"].append(key)
             entry["rows"] += len(table)
             self._require_rows()

@@ -38,7 +38,7 @@ class _Slice:
 
     def _resolved_request(self) -> Request:
         """Every attempt resolves a request to the same bytes, so it may be written over."""
-        document = self.store.get_document(request_key(self.record.id))
+        document = self.store.get_request(self.record)
         if resolved := self.runner.resolve(document["request"], self.context):
             self.store.put_document(request_key(self.record.id), document := resolved._asdict())
         if not self.record.checkpoint:

@@ -13,6 +13,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 # Long computations call one of these at least once a second; it may raise to abandon the work.
 Tick: TypeAlias = Callable[[], None]
+_NEXT, _LAST = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def no_tick() -> None:
@@ -21,6 +22,11 @@ def no_tick() -> None:
 
 def dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("...i,...i->...", first, second)
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    """As `np.cross`, at a quarter of its cost for each call."""
+    return first.take(_NEXT, -1) * second.take(_LAST, -1) - first.take(_LAST, -1) * second.take(_NEXT, -1)
 
 
 def norm(vectors: Floats) -> Floats:
@@ -37,7 +43,7 @@ def rotate(matrices: Floats, vectors: Floats) -> Floats:
 
 def angle_between(first: Floats, second: Floats) -> Floats:
     """In radians, and accurate near 0 and pi."""
-    return np.arctan2(norm(np.cross(first, second)), dot(first, second))
+    return np.arctan2(norm(cross(first, second)), dot(first, second))
 
 
 def circle_degrees(radians: Floats) -> Floats:

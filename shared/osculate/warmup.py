@@ -17,6 +17,7 @@ from osculate.determination.screening import screen
 from osculate.determination.windows import seed_windows
 from osculate.dynamics.propagation import propagate
 from osculate.ephemeris.field_search import Fields, search_fields
+from osculate.ephemeris.tables import ephemeris_table
 from osculate.formats.astrometry import Observation
 from osculate.landing.case import Case, Start, Vehicle
 from osculate.landing.flight import fly
@@ -70,6 +71,7 @@ _STAGES: dict[str, Callable[[], object]] = {
     **{f"n-body, {name}": functools.partial(_nbody, name) for name in INTEGRATORS[:4]},
     "landing": lambda: fly(Case(named_planet("earth"), Vehicle(1.0, 1.0), Start(10.0))),
     "small-body integrator": lambda: propagate(0 * _DAYS, _STATE, _DAYS).states(_DAYS),
+    "sky positions": lambda: ephemeris_table(["mars"], Instants.from_jd([J2000_JD])),
     "orbit determination": _fit,
     "field search": _field_search,
 }

@@ -51,7 +51,8 @@ def celery_app(settings: Settings) -> Celery:
         worker_cancel_long_running_tasks_on_connection_loss=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        broker_transport_options={"socket_connect_timeout": 2},
+        # kombu's copy of each message in hand would cost two more writes to disk, and the reaper does that work.
+        broker_transport_options={"socket_connect_timeout": 2, "ack_emulation": False},
         # kombu would otherwise accept any certificate.
         broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if url.startswith("rediss") else None,
     )
@@ -61,6 +62,8 @@ def celery_app(settings: Settings) -> Celery:
 def send_slice(app: Celery, job_id: str, queue: str) -> None:
     """A failure is only logged: the record says that the job is waiting, so the reaper will send it again."""
     try:
-        app.send_task(SLICE_TASK, args=[job_id], queue=broker_list(queue))
+        app.send_task(
+            SLICE_TASK, args=[job_id], argsrepr="", kwargsrepr="", ignore_result=True, queue=broker_list(queue)
+        )
     except (OperationalError, RedisError, OSError) as error:
         log.warning("message not sent", job=job_id, error=str(error))

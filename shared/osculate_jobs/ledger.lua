@@ -106,7 +106,7 @@ local function finish(id, status, ...)
   redis.call('ZADD', PREFIX .. 'expiry', expires_at, id)
   close(id)
   count_ending(id, status)
-  redis.call('PUBLISH', PREFIX .. 'ended:' .. id, status)
+  redis.call('PUBLISH', PREFIX .. 'ended', id)
 end
 
 local operations = {}
@@ -123,7 +123,7 @@ end
 
 -- `uses` are folders that must outlast the job, and `scratch` those of them that need last no longer.
 function operations.submit(id, format, kind, owner, queue, warnings, retry_key, fingerprint, uses, scratch, deadline,
-    retention, most_open, most_owned)
+    retention, most_open, most_owned, request)
   if field(id, 'id') then return {id, fingerprint} end
   local earlier = redis.call('HMGET', PREFIX .. 'retry:' .. retry_key, 'id', 'fingerprint')
   if earlier[1] then return earlier end
@@ -133,7 +133,7 @@ function operations.submit(id, format, kind, owner, queue, warnings, retry_key, 
   local serial = redis.call('INCR', PREFIX .. 'serial')
   redis.call('HSET', job(id), 'format', format, 'id', id, 'kind', kind, 'owner', owner, 'serial', serial,
     'status', 'queued', 'queue', queue, 'progress', 0, 'attempt', 0, 'crashes', 0, 'warnings', warnings,
-    'created_at', after(0), 'retention', retention, 'retry_key', retry_key, 'uses', uses)
+    'created_at', after(0), 'retention', retention, 'retry_key', retry_key, 'uses', uses, 'request', request)
   redis.call('ZADD', PREFIX .. 'owned:' .. owner, serial, id)
   redis.call('ZADD', PREFIX .. 'deadlines', after(deadline), id)
   redis.call('HINCRBY', PREFIX .. 'open', owner, 1)
@@ -262,7 +262,7 @@ function operations.forget(id, delay)
   redis.call('ZREM', PREFIX .. 'expiry', id)
   redis.call('ZREM', PREFIX .. 'owned:' .. field(id, 'owner'), id)
   redis.call('DEL', PREFIX .. 'retry:' .. field(id, 'retry_key'), job(id))
-  redis.call('PUBLISH', PREFIX .. 'ended:' .. id, 'forgotten')
+  redis.call('PUBLISH', PREFIX .. 'ended', id)
   return operations.litter(id, delay)
 end
 
@@ -286,10 +286,13 @@ function operations.reap(most_crashes, problem, too_late)
   return #due('litter', after(0))
 end
 
--- While the broker's list holds messages, a waiting job's is probably among them, so it is sent again only rarely.
-function operations.unsent(queue, broker_list, idle_patience, busy_patience)
-  local patience = redis.call('LLEN', broker_list) == 0 and idle_patience or busy_patience
-  local ids = due('waiting:' .. queue, after(-patience))
+-- With fewer messages than waiting jobs, those of the oldest are presumed lost. Stale messages can hide a loss, so
+-- any job is also sent again after a long wait.
+function operations.unsent(queue, broker_list, patience, long_patience)
+  local waiting = PREFIX .. 'waiting:' .. queue
+  local missing = math.min(BATCH, redis.call('ZCARD', waiting) - redis.call('LLEN', broker_list))
+  local ids = redis.call('ZRANGEBYSCORE', waiting, '-inf', after(-patience), 'LIMIT', 0, math.max(0, missing))
+  if #ids == 0 then ids = redis.call('ZRANGEBYSCORE', waiting, '-inf', after(-long_patience), 'LIMIT', 0, 1) end
   for _, id in ipairs(ids) do redis.call('ZADD', PREFIX .. 'waiting:' .. queue, after(0), id) end
   return ids
 end

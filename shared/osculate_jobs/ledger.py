@@ -2,7 +2,6 @@
 
 import json
 import math
-import time
 from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from typing import Any, NamedTuple, NoReturn
@@ -25,7 +24,7 @@ _CRASHED = {
     "memory, or lost Redis; see the workers' log",
 }
 _TOO_LATE = {"code": "deadline_exceeded", "message": "the job had not ended by its deadline"}
-_IDLE_PATIENCE_S, _BUSY_PATIENCE_S = 3, 600
+_PATIENCE_S, _LONG_PATIENCE_S = 3, 600
 # Long enough for any upload, or any worker that has lost its lease, to have stopped writing.
 _LITTER_DELAY_S = 600
 
@@ -48,6 +47,7 @@ class Submission(NamedTuple):
     uses: Sequence[str] = ()  # folders of the store that must be kept until the job ends
     scratch: Sequence[str] = ()  # and those to be removed then
     deadline_s: float = math.inf
+    request: str = ""
 
 
 class CrowdedError(Exception):
@@ -72,7 +72,7 @@ class Ledger:
         self.redis: Any = redis.Redis.from_url(
             settings.require_redis_url(),
             decode_responses=True,
-            socket_timeout=10,
+            socket_timeout=5,
             socket_connect_timeout=2,
             retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
         )
@@ -106,7 +106,7 @@ class Ledger:
             *(job.job_id, FORMAT_VERSION, job.kind, job.owner, job.queue, json.dumps(job.warnings)),
             *(job.retry_key, job.fingerprint, " ".join([*job.uses, *job.scratch]), " ".join(job.scratch)),
             *(min(job.deadline_s, settings.deadline_seconds), settings.retention_seconds),
-            *(settings.max_open_jobs, settings.max_open_jobs_per_key),
+            *(settings.max_open_jobs, settings.max_open_jobs_per_key, job.request),
         )
         return self._refuse(answer) if isinstance(answer, str) else Retried(*answer)
 
@@ -118,15 +118,15 @@ class Ledger:
         stored = self.redis.hgetall(f"{_PREFIX}job:{job_id}")
         return JobRecord.from_hash(stored) if stored else None
 
-    def wait(self, job_id: str, seconds: float) -> JobRecord | None:
-        """The record, as soon as the job has ended or the time is up."""
-        deadline = time.monotonic() + seconds
-        with self.redis.pubsub() as channel:
-            channel.subscribe(f"{_PREFIX}ended:{job_id}")
-            # The server's confirmation is a message too, so the record is read again once the subscription stands.
-            while (record := self.get(job_id)) and not record.finished and time.monotonic() < deadline:
-                channel.get_message(timeout=max(0.0, min(1.0, deadline - time.monotonic())))
-        return record
+    def endings(self) -> Iterator[str]:
+        """The id of each job as it ends, for as long as the connection lasts."""
+        with self.redis.pubsub(ignore_subscribe_messages=True) as channel:
+            channel.subscribe(f"{_PREFIX}ended")
+            while True:
+                if message := channel.get_message(timeout=30):
+                    yield message["data"]
+                else:
+                    channel.ping()
 
     def owned(self, owner: str, before_serial: int | None = None) -> Iterator[JobRecord]:
         """Newest first."""
@@ -200,7 +200,7 @@ class Ledger:
 
     def unsent(self, queue: str, broker_list: str) -> list[str]:
         """Waiting jobs whose message seems lost. The caller is to send one for each."""
-        return self._run("unsent", queue, broker_list, _IDLE_PATIENCE_S, _BUSY_PATIENCE_S)
+        return self._run("unsent", queue, broker_list, _PATIENCE_S, _LONG_PATIENCE_S)
 
     def litter(self) -> list[str]:
         return self._run("due_litter")

@@ -38,6 +38,7 @@ class JobRecord:
     queue: str
     progress: float
     attempt: int
+    request: str | None  # a short one, as JSON; others are in the result store
     checkpoint: str | None  # the key of the last committed checkpoint in the result store
     parent: str | None  # of a shard
     first_shard: int
@@ -66,6 +67,7 @@ class JobRecord:
             queue=stored["queue"],
             progress=float(stored["progress"]),
             attempt=int(stored["attempt"]),
+            request=stored.get("request") or None,
             checkpoint=stored.get("checkpoint"),
             parent=stored.get("parent"),
             first_shard=int(stored.get("first_shard", 0)),

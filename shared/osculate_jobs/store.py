@@ -1,5 +1,6 @@
 """The result store: requests, checkpoints and tables, each written whole and then made visible."""
 
+import base64
 import hashlib
 import json
 import os
@@ -18,9 +19,10 @@ import pyarrow.parquet as pq
 from obstore.exceptions import BaseError
 from obstore.store import LocalStore, S3Store
 
-from osculate_jobs.record import FORMAT_VERSION, require_known_format
+from osculate_jobs.record import FORMAT_VERSION, JobRecord, require_known_format
 from osculate_jobs.settings import Settings
 
+_INLINE = "arrow:"
 _MOST_CACHED_BYTES = 4 << 30
 _PROBE_KEY, _PROBE_INTERVAL_S = "probe/written", 2.0
 _S3_RETRIES: Any = {"max_retries": 2, "retry_timeout": timedelta(seconds=5)}
@@ -51,6 +53,14 @@ def reporting(action: str) -> Iterator[None]:
 
 def request_key(job_id: str) -> str:
     return f"{job_id}/request.json"
+
+
+def inline_key(table: pa.Table) -> str:
+    """A key that holds its table itself, which for a few rows saves writing and syncing a file."""
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema) as writer:
+        writer.write_table(table)
+    return _INLINE + base64.b64encode(sink.getvalue()).decode()
 
 
 class ResultStore:
@@ -127,12 +137,19 @@ class ResultStore:
         require_known_format(document.pop("format"))
         return document
 
+    def get_request(self, record: JobRecord) -> dict[str, Any]:
+        """A document with the `request`, and any `warnings` from resolving it."""
+        return json.loads(record.request) if record.request else self.get_document(request_key(record.id))
+
     def put_table(self, key: str, table: pa.Table) -> None:
         sink = pa.BufferOutputStream()
         pq.write_table(table, sink, **parquet_options(table.schema))
         self.put(key, sink.getvalue().to_pybytes())
 
     def get_table(self, key: str, columns: list[str] | None = None) -> pa.Table:
+        if key.startswith(_INLINE):
+            table = pa.ipc.open_stream(base64.b64decode(key.removeprefix(_INLINE))).read_all()
+            return table if columns is None else table.select(columns)
         return pq.ParquetFile(pa.BufferReader(self.get(key))).read(columns, use_threads=False)
 
     def put_mapped(self, key: str, table: pa.Table) -> None:

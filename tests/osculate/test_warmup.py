@@ -6,8 +6,7 @@ SCRIPT = """
 import gc, numba
 from osculate.warmup import warm_up
 from osculate_jobs.kinds.registry import KINDS
-from osculate_jobs.settings import Settings
-from osculate_worker.runner import Context, runner_for
+from tests.runners import run_kind
 
 def signatures():
     kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
@@ -16,8 +15,7 @@ def signatures():
 warm_up(lambda progress: None)
 before = signatures()
 for kind, schema in KINDS.items():
-    request = schema().prepare(schema().load(schema.example), Settings(), None).request
-    list(runner_for(kind).run(request, None, Context(Settings(), lambda: None)))
+    run_kind(kind, schema.example)
 print(sorted(name for name, _ in signatures() - before))
 """
 

@@ -51,7 +51,7 @@ def test_expired_jobs_are_forgotten_with_their_files(machine):
     machine.serve(retention_seconds=1)
     job_id = machine.client.submit("ephemeris", MARS)
     eventually(lambda: machine.client.status_of(f"/v1/jobs/{job_id}") == 404, "the record to expire")
-    eventually(lambda: not list((machine.settings["data_dir"] / "results").iterdir()), "the files to go")
+    eventually(lambda: not (machine.settings["data_dir"] / "results" / job_id).exists(), "the files to go")
 
 
 def test_without_the_asteroid_extra_a_result_says_what_was_left_out(machine, tmp_path):

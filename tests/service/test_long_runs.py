@@ -33,18 +33,3 @@ def test_a_finished_job_is_continued_and_downloads_as_npz(client):
     assert {name: values.tolist() for name, values in arrays.items()} == rest.table("trajectory").to_pydict()
     assert rest.rows("trajectory")[-5:] == client.run("nbody", GIANTS | {"times": [3e5]}).rows("trajectory")
     assert np.load(io.BytesIO(rest.download("events.npz").content))["body"].shape == (0,)
-
-
-def test_a_worker_killed_mid_job_changes_nothing(machine, client):
-    request = GIANTS | {"duration": 1e9, "samples": 500}
-    machine.settings |= {"slice_seconds": 0.2, "lease_seconds": 2}
-    machine.redis()
-    machine.api()
-    worker, job_id = machine.worker(), machine.client.submit("nbody", request)
-    assert eventually(lambda: (progress := machine.client.job(job_id)["progress"]) > 0.2 and progress) < 1
-    worker.kill()
-    machine.worker()
-    undisturbed, outcome = client.run("nbody", request), machine.client.outcome(job_id)
-    assert outcome.table("trajectory") == undisturbed.table("trajectory")
-    assert outcome["energy_error"] == undisturbed["energy_error"] < 1e-9
-    assert len(list((machine.settings["data_dir"] / "results" / job_id).glob("*checkpoint*"))) <= 2

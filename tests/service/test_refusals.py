@@ -51,7 +51,7 @@ def test_a_bad_field_is_named(client, body, words):
         ('{"bodies": ["mars"], "times": {"jd": [1' + "0" * 400 + "]}}", 422, "times.jd.0"),
         ('{"bodies": ["mars"], "bodies": ["venus"]}', 400, "given twice"),
         ('{"bodies": ["mars"],\n}', 400, "line "),
-        ("[" * 100_000, 400, "nested too deeply"),
+        ("[" * 100_000, 422, "nested deeper"),
         ("[]", 422, "JSON object"),
         ("", 400, "not valid JSON"),
     ],

@@ -27,7 +27,9 @@ _ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 4096, 2.0
 
 
 def split(request: Request, context: Context) -> list[Request]:
-    return [] if "bodies" in request else [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
+    return (
+        [] if request["n_objects"] < 2 else [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
+    )
 
 
 def _filtered(table: pa.Table, request: Request) -> pa.Table:

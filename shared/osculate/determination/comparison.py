@@ -7,15 +7,14 @@ import numpy as np
 
 from osculate.arrays import Floats, Ints
 from osculate.compiled import glue, inline, kernel, routine
-from osculate.constants import ARCSEC_RAD, DAY_S, GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
+from osculate.constants import ARCSEC_RAD, DAY_S, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.march import Fate, Fleet, Pieces, Route, launch, march
 from osculate.dynamics.perturbers import Perturbers
 from osculate.dynamics.step import Tolerance
+from osculate.ephemeris.rays import bending, direction_of
 from osculate.integrators.gauss_legendre import moved, weights_at
 from osculate.triples import Triple, dot, minus, plus, plus_times, read, read_lanes, times, write
 
-_SCHWARZSCHILD_AU = 2 * GM_SUN_AU3_D2 / SPEED_OF_LIGHT_AU_D**2
-_BENDING_LIMIT = 1e-6
 _NOWHERE = (math.nan, math.nan, math.nan)
 
 
@@ -62,11 +61,6 @@ def sky_offset(axes: Floats, observed: Triple, computed: Triple) -> tuple[float,
     return scale * dot(read(axes[0], 0), computed), scale * dot(read(axes[1], 0), computed)
 
 
-@inline
-def direction_of(vector: Triple) -> Triple:
-    return times(1 / math.sqrt(dot(vector, vector)), vector)
-
-
 @routine
 def _reset(fleet: Fleet, epoch_tdb: float, parameters: Floats) -> None:
     traveller, law, columns = fleet.travellers[0], fleet.laws[0], fleet.columns[0]
@@ -109,15 +103,6 @@ def _piece_at(spans: np.ndarray, path: Path, day: float) -> int:
     return low if -1e-9 <= (day - spans[low]["day"]) / spans[low]["step"] <= 1 + 1e-9 else -1
 
 
-@inline
-def _bending(toward: Triple, source: Triple, observer: Triple) -> Triple:
-    """By the Sun, to first order; `source` is a heliocentric direction and `observer` a heliocentric position."""
-    distance = math.sqrt(dot(observer, observer))
-    outward = times(1 / distance, observer)
-    strength = _SCHWARZSCHILD_AU / distance / max(dot(source, plus(source, outward)), _BENDING_LIMIT)
-    return times(strength, plus_times(times(dot(toward, source), outward), -dot(toward, outward), source))
-
-
 @routine
 def _observe(
     bench: Bench, path: Path, seen: Sightings, row: int, offsets: Floats, design: Floats, noise: Floats, lines: Floats
@@ -149,8 +134,8 @@ def _observe(
     write(lines, 3, minus(position, sun))
     # Positions are measured against stars, whose light the Sun bends more than the body's.
     own, stars = (
-        _bending(toward, direction_of(minus(position, sun)), minus(observer, sun)),
-        _bending(toward, toward, minus(observer, sun)),
+        bending(toward, direction_of(minus(position, sun)), minus(observer, sun)),
+        bending(toward, toward, minus(observer, sun)),
     )
     offsets[0], offsets[1] = sky_offset(axes, read(seen.toward[row], 0), plus(toward, minus(own, stars)))
 

@@ -12,10 +12,11 @@ from osculate.arrays import Floats, unit
 from osculate.compiled import kernel
 from osculate.constants import GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
 from osculate.determination.arc import Arc
-from osculate.determination.comparison import Sightings, direction_of, sky_offset
+from osculate.determination.comparison import Sightings, sky_offset
 from osculate.determination.gauss import gauss_ranges
 from osculate.determination.model import Trial
 from osculate.determination.prior import is_possible, prior_cost
+from osculate.ephemeris.rays import direction_of
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
 from osculate.triples import dot, minus, plus_times, read

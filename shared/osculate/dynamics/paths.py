@@ -55,8 +55,8 @@ class Paths:
     steps_tried: int
 
     def _columns(self, bodies: Ints, days_tdb: Floats, count: int) -> Floats:
-        days, span = np.broadcast_to(days_tdb, (len(bodies), np.shape(days_tdb)[-1])), self.span_days[bodies]
-        days = np.where((days >= span[:, :1]) & (days <= span[:, 1:]), days, np.nan)
+        span = self.span_days[bodies]
+        days = np.where((days_tdb >= span[:, :1]) & (days_tdb <= span[:, 1:]), days_tdb, np.nan)
         out = np.full((*days.shape, count, 6), np.nan)
         _interpolate(self.pieces, self.earliest, self.firsts, np.array(bodies), np.ascontiguousarray(days), out)
         return out

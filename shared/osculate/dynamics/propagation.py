@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from osculate.arrays import Floats, Tick, no_tick
-from osculate.constants import COVERAGE, FIRST_JD, J2000_JD, LAST_JD
+from osculate.constants import COVERAGE, FIRST_JD, J2000_JD, LAST_JD, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.forces import NONGRAV
 from osculate.dynamics.march import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route, launch, march
 from osculate.dynamics.paths import Ending, Paths
@@ -52,7 +52,7 @@ def empty_pieces(count: int, columns: int) -> Pieces:
 def _travel(perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick) -> list[Pieces]:
     parts = []
     buffer = empty_pieces(_PIECES_PER_CALL, fleet.columns.shape[1])
-    while (fleet.travellers["fate"] == Fate.MOVING).any():
+    while (fleet.travellers["fate"] == Fate.MOVING.value).any():
         kept = march(perturbers, fleet, route, buffer, _STEPS_PER_CALL)
         parts.append(Pieces(*(array[:kept].copy() for array in buffer)))
         tick()
@@ -60,6 +60,8 @@ def _travel(perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick) -> l
 
 
 def _endings(travellers: np.ndarray, route: Route) -> list[Ending]:
+    if (travellers["fate"] == Fate.ARRIVED.value).all():
+        return []
     goal = route.wanted_days[-1 if route.direction > 0 else 0]
     short = (travellers["fate"] != Fate.ARRIVED) & (route.direction * (goal - travellers["day"]) >= 0)
     return [
@@ -100,9 +102,14 @@ def propagate(
     launch(perturbers.kernels, start, np.empty((len(BODIES), 6)))
 
     parts, endings, steps_tried = [empty_pieces(0, 1 + parameters)], [], 0
-    span = np.empty((len(states), 2))
+    span, days = np.empty((len(states), 2)), start.travellers["day"]
     reach = -1.0 if observer_reach_au is None else float(observer_reach_au)
     for side, direction in enumerate((-1.0, 1.0)):
+        # No light time from where the bodies start is longer than this.
+        margin = 0.0 if reach < 0 else 2 * (np.abs(states).max() + reach) / SPEED_OF_LIGHT_AU_D
+        if (wanted[-1] < days.min()) if side else (wanted[0] - margin > days.max()):
+            span[:, side] = days
+            continue
         fleet = Fleet(*(array.copy() for array in start))
         route = Route(direction, wanted, reach, dynamics.tolerance, dynamics.most_steps, keep_between)
         parts += _travel(perturbers, fleet, route, tick)

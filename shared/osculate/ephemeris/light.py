@@ -1,16 +1,12 @@
-"""Light on its way from a body to an observer: travel time, bending by the Sun, and aberration."""
+"""The time that light takes from a body to an observer, and what follows from it."""
 
 from typing import NamedTuple
 
-import erfa
 import numpy as np
 
 from osculate.arrays import Floats, dot, norm, unit
 from osculate.constants import SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.motion import Track
-
-# Limits the bending of light that would have passed through the Sun.
-_BENDING_LIMIT = 1e-6
 
 
 class Sight(NamedTuple):
@@ -50,15 +46,3 @@ def direction_partials(seen: Sight, partials: Floats, axes: Floats) -> Floats:
     toward, velocity = unit(seen.line), seen.state[..., 3:]
     delayed = (axes @ velocity[..., None]) / (SPEED_OF_LIGHT_AU_D + dot(toward, velocity))[..., None, None]
     return (axes - delayed * toward[..., None, :]) @ partials[..., :3, :] / seen.distance[..., None, None]
-
-
-def bent(toward: Floats, source: Floats, observer: Floats) -> Floats:
-    """The unit vector `toward` after the Sun has bent the light; `source` and `observer` are heliocentric."""
-    with np.errstate(invalid="ignore"):
-        return erfa.ld(1.0, toward, unit(source), unit(observer), norm(observer), _BENDING_LIMIT)
-
-
-def aberrated(toward: Floats, observer_velocity: Floats, sun_distance: Floats) -> Floats:
-    speed = observer_velocity / SPEED_OF_LIGHT_AU_D
-    with np.errstate(invalid="ignore"):
-        return erfa.ab(toward, speed, sun_distance, np.sqrt(1 - dot(speed, speed)))

@@ -22,7 +22,7 @@ from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.sky.sites import Spacecraft
 from osculate.sky.vantage import Vantage, vantage
-from osculate.tabular import number_column
+from osculate.tabular import number_columns
 
 Targets: TypeAlias = Sequence[Orbit] | Sequence[str]
 
@@ -103,13 +103,11 @@ class Ephemeris:
             }
         shape = (len(self.names), len(times))
         body, time = np.indices(shape).reshape(2, -1)
-        table = pa.table(
-            {
-                "object": pa.array(self.names, pa.string()).take(body),
-                "time_utc": viewpoint.labels.take(time),
-                **{name: number_column(np.broadcast_to(values, shape)) for name, values in columns.items()},
-            }
-        )
+        numbers = np.empty((len(columns), *shape))
+        for row, values in zip(numbers, columns.values(), strict=True):
+            row[:] = values
+        labels = [pa.array(self.names, pa.string()).take(body), viewpoint.labels.take(time)]
+        table = pa.Table.from_arrays([*labels, *number_columns(numbers)], ["object", "time_utc", *columns])
         for name, value in viewpoint.options.unusual_origin.items():
             table = table.append_column(name, pa.repeat(value, len(table)))
         return table

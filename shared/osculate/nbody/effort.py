@@ -101,6 +101,8 @@ def step_warnings(system: System, rules: Rules, scales: Timescales) -> list[str]
 def require_apart(system: System, rules: Rules) -> None:
     """Refuse bodies that start at one place, or inside one another. Test particles may share a place."""
     radii, others = system.radii * (rules.collisions != "ignore"), system.present
+    if not radii.any() and (system.forces.softening or len(np.unique(system.states[others, 0])) == len(others)):
+        return
     for source in system.sources.tolist():
         others = others[others != source]
         distance = norm(system.states[others, :3] - system.states[source, :3])

@@ -16,7 +16,6 @@ from osculate.lanes import (
     rough_inverse_root,
     spread,
     sqrt,
-    store_at,
 )
 from osculate.nbody.engine import CENTER, GM, POSITION, REAL, VELOCITY, Field
 from osculate.triples import (
@@ -39,20 +38,16 @@ from osculate.triples import (
 # Added to a squared distance, row k keeps lane k from meeting itself.
 _APART = 1e30 * np.eye(WIDTH)
 # Columns whose rows fit the first-level cache together.
-_TILE = 256
-
-
-@inline
-def _refined_cube(squared: Lanes, rough: Lanes) -> Lanes:
-    """To rounding, from a single-precision inverse root and two terms of the binomial series."""
-    square = rough * rough
-    error, cube = fused(squared, square, -1.0), square * rough
-    return cube + (cube * error) * (1.875 * error - 1.5)
+_TILE = 384
 
 
 @inline
 def inverse_cube(squared: Lanes) -> Lanes:
-    return _refined_cube(squared, rough_inverse_root(squared))
+    """To rounding, from a single-precision inverse root and two terms of the binomial series."""
+    rough = rough_inverse_root(squared)
+    square = rough * rough
+    error, cube = fused(squared, square, -1.0), square * rough
+    return cube + (cube * error) * (1.875 * error - 1.5)
 
 
 @inline
@@ -99,20 +94,16 @@ def _add_central_pull(field: Field, state: Floats, out: Floats) -> None:
 
 @routine
 def _add_across_vectors(field: Field, state: Floats, out: Floats) -> None:
-    """Each pair once, a tile of columns at a time. Three short loops overlap better than one long one."""
-    gms, squares, roots = field.bodies[GM], out[3], out[4]
+    """Each pair once, a tile of columns at a time. The divider sets the pace, and all other work hides behind it."""
+    gms = field.bodies[GM]
     for tile in range(2 * WIDTH, field.sources, _TILE):
         last = min(tile + _TILE, field.sources)
         for source in range(WIDTH, (last - 1) // WIDTH * WIDTH):
             place, gm, gathered = read_column(state, POSITION, source), gms[source], zeros()
-            columns = range(max(tile, (source // WIDTH + 1) * WIDTH), last, WIDTH)
-            for first in columns:
-                store_at(squares, first, _softened(field, minus(read_columns(state, POSITION, first), place)))
-            for first in columns:
-                store_at(roots, first, rough_inverse_root(load_at(squares, first)))
-            for first in columns:
+            for first in range(max(tile, (source // WIDTH + 1) * WIDTH), last, WIDTH):
                 toward = minus(read_columns(state, POSITION, first), place)
-                closeness = _refined_cube(load_at(squares, first), load_at(roots, first))
+                squared = _softened(field, toward)
+                closeness = 1.0 / (squared * sqrt(squared))
                 gathered = plus_times(gathered, load_at(gms, first) * closeness, toward)
                 write_columns(out, 0, first, plus_times(read_columns(out, 0, first), -gm * closeness, toward))
             write_column(out, 0, source, plus(read_column(out, 0, source), totals(gathered)))
@@ -120,7 +111,7 @@ def _add_across_vectors(field: Field, state: Floats, out: Floats) -> None:
 
 @inline
 def accelerate(field: Field, state: Floats, out: Floats) -> None:
-    """Bodies in the lanes. `out` needs two spare rows after its three."""
+    """Bodies in the lanes."""
     gms = field.bodies[GM]
     for first in range(WIDTH, field.end, WIDTH):
         here, gathered, massive = read_columns(state, POSITION, first), zeros(), first < field.sources

@@ -7,7 +7,9 @@ import numpy as np
 
 from osculate.arrays import Floats, Ints, dot, norm
 from osculate.compiled import kernel
+from osculate.lanes import WIDTH, load_at, spread, sqrt, total
 from osculate.nbody.system import System
+from osculate.triples import minus, read_column, read_columns
 
 DRIFTS = ("energy_error", "momentum_error", "angular_momentum_error", "centre_of_mass_error")
 _PARTS = (slice(0, 1), slice(1, 4), slice(4, 7), slice(7, 10))
@@ -16,18 +18,17 @@ _NEARLY_ZERO = 1e-6
 
 
 @kernel
-def _binding(masses: Floats, states: Floats, sources: int, softening: float, out: Floats) -> None:
-    for row in range(len(states)):
-        total = 0.0
+def _binding(masses: Floats, positions: Floats, sources: int, softening: float, out: Floats) -> None:
+    """`positions` is (time, axis, body). The bodies end with a vector's worth that have no mass and are far away."""
+    for row in range(len(positions)):
+        whole = 0.0
         for source in range(sources - 1, -1, -1):
-            inner = 0.0
-            for body in range(source + 1, len(masses)):
-                squared = softening * softening
-                for axis in range(3):
-                    squared += (states[row, body, axis] - states[row, source, axis]) ** 2
-                inner += masses[body] / math.sqrt(squared)
-            total += masses[source] * inner
-        out[row] = total
+            place, inner = read_column(positions[row], 0, source), spread(0.0)
+            for first in range(source + 1, len(masses) - WIDTH, WIDTH):
+                x, y, z = minus(read_columns(positions[row], 0, first), place)
+                inner += load_at(masses, first) / sqrt(softening * softening + x * x + y * y + z * z)
+            whole += masses[source] * total(inner)
+        out[row] = whole
 
 
 def _counted(system: System) -> tuple[Ints, Floats, bool]:
@@ -67,7 +68,9 @@ def _conserved(system: System, times: Floats, states: Floats) -> tuple[Floats, F
     bodies, masses, fixed = _counted(system)
     states = np.ascontiguousarray(states[:, bodies] - (states[:, bodies[:1]] if fixed else 0))
     binding, position, velocity = np.empty(len(states)), states[..., :3], states[..., 3:]
-    _binding(masses, states, len(system.sources), float(system.forces.softening), binding)
+    padded = np.full((len(states), 3, len(bodies) + WIDTH), np.inf)
+    padded[..., : len(bodies)] = position.swapaxes(1, 2)
+    _binding(np.append(masses, np.zeros(WIDTH)), padded, len(system.sources), float(system.forces.softening), binding)
     kinetic, potential = dot(velocity, velocity) @ masses / 2, system.gravity * binding
     extra_energy, extra_spin = _central_terms(system, masses, states[:, 1:] - states[:, :1], fixed)
     moment, momentum, spin = (

@@ -8,11 +8,11 @@ from osculate.arrays import Floats
 from osculate.constants import OBLIQUITY_RAD
 
 _COS, _SIN = math.cos(OBLIQUITY_RAD), math.sin(OBLIQUITY_RAD)
-_TO_ECLIPTIC = np.array([[1, 0, 0], [0, _COS, _SIN], [0, -_SIN, _COS]])
+_TO_ECLIPTIC = np.kron(np.eye(2), [[1, 0, 0], [0, _COS, _SIN], [0, -_SIN, _COS]]).astype(float)
 
 
 def _rotated(matrix: Floats, states: Floats) -> Floats:
-    return np.einsum("ij,...j->...i", np.kron(np.eye(2), matrix), states)
+    return np.einsum("ij,...j->...i", matrix, states)
 
 
 def to_ecliptic(states: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Instants known in UTC, TT and TDB at once."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -52,6 +53,7 @@ def range_length(start: Reading, stop: Reading, step_s: float) -> int:
     return math.floor((span_s + min(_ROUNDING_S, step_s / 2)) / step_s) + 1
 
 
+@functools.lru_cache(maxsize=64)
 def as_reading(time: str | float, scale: str) -> Reading:
     """From ISO 8601 text or a Julian date."""
     reading = parse_iso(time, scale) if isinstance(time, str) else Reading.from_jd(time)

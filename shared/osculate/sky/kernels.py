@@ -118,8 +118,10 @@ def _fill_states(kernels: Kernels, bodies: Ints, days: Floats, states: Floats) -
 
 def body_states(bodies: ArrayLike, days_tdb: ArrayLike) -> Floats:
     """States of bodies, given as indexes into `BODIES` that broadcast against the times."""
-    indexes, days = np.broadcast_arrays(np.asarray(bodies, dtype=np.int64), np.asarray(days_tdb, dtype=float))
-    states = np.empty((*days.shape, 6))
-    kernels = load_kernels(bool(np.max(bodies, initial=0) >= N_MAJOR))
-    _fill_states(kernels, indexes.flatten(), days.flatten(), states.reshape(-1, 6))
+    shape = np.broadcast(bodies, days_tdb).shape
+    indexes, days, states = np.empty(shape, np.int64), np.empty(shape), np.empty((*shape, 6))
+    indexes[...], days[...] = bodies, days_tdb
+    _fill_states(
+        load_kernels(bool(indexes.max(initial=0) >= N_MAJOR)), indexes.ravel(), days.ravel(), states.reshape(-1, 6)
+    )
     return states

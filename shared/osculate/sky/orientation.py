@@ -13,7 +13,7 @@ from osculate.constants import ARCSEC_RAD, DAY_S, J2000_JD
 from osculate.sky.instants import Instants
 from osculate.sky.utc import MJD_ZERO_JD, tt_minus_utc_s
 
-_NUTATION_GRID_DAYS = 0.5
+_NUTATION_GRID_DAYS, _FEW_CELLS = 0.5, 8
 
 
 class RotationTable(NamedTuple):
@@ -50,15 +50,33 @@ def ut1_minus_utc_s(instants: Instants) -> Floats:
     return np.where(mjd < table.mjd[0], 0.0, offset)
 
 
-def _nutation(days_tt: Floats) -> Floats:
+def _slow_angles(days_tt: Floats) -> Floats:
+    """For each time, the rotation to the true equator and equinox as nine numbers, then the equation of the origins."""
+    to_date = erfa.pnm06a(J2000_JD, days_tt)
+    return np.column_stack(
+        [to_date.reshape(-1, 9), erfa.eors(to_date, erfa.s06(J2000_JD, days_tt, *erfa.bpn2xy(to_date)))]
+    )
+
+
+def _cells(grid: bytes) -> Floats:
+    return _slow_angles(np.frombuffer(grid) * _NUTATION_GRID_DAYS)
+
+
+# Most requests are for the same few nights.
+_few_cells = functools.lru_cache(maxsize=64)(_cells)
+
+
+def _precession_and_nutation(days_tt: Floats) -> Floats:
     """The series has 1,365 terms, so close-set times are interpolated; that errs by under 10 microarcseconds."""
     cell, u = np.divmod(days_tt / _NUTATION_GRID_DAYS, 1)
-    grid, neighbours = np.unique(cell + np.arange(-1, 3)[:, None], return_inverse=True)
-    if len(grid) >= len(days_tt):
-        return np.array(erfa.nut06a(J2000_JD, days_tt))
-    values = np.array(erfa.nut06a(J2000_JD, grid * _NUTATION_GRID_DAYS))
-    cubic = [-u * (u - 1) * (u - 2), 3 * (u * u - 1) * (u - 2), -3 * u * (u + 1) * (u - 2), u * (u * u - 1)]
-    return (values[:, neighbours.reshape(4, -1)] * cubic).sum(axis=1) / 6
+    grid = np.unique(np.unique(cell) + np.arange(-1, 3)[:, None])
+    if len(grid) > max(len(days_tt), _FEW_CELLS):
+        return _slow_angles(days_tt)
+    values = (_few_cells if len(grid) <= _FEW_CELLS else _cells)(grid.tobytes())
+    cubic = np.stack(
+        [-u * (u - 1) * (u - 2), 3 * (u * u - 1) * (u - 2), -3 * u * (u + 1) * (u - 2), u * (u * u - 1)], -1
+    )
+    return np.einsum("tk,tkj->tj", cubic / 6, values.take(np.searchsorted(grid, cell)[:, None] + np.arange(-1, 3), 0))
 
 
 def _turn_and_pole(instants: Instants) -> tuple[Floats, Floats, Floats]:
@@ -71,11 +89,8 @@ def _turn_and_pole(instants: Instants) -> tuple[Floats, Floats, Floats]:
 
 
 def earth_orientation(instants: Instants) -> Orientation:
-    to_date, (ut1, x, y) = (
-        erfa.pn06(J2000_JD, instants.days_tt, *_nutation(instants.days_tt))[-1],
-        _turn_and_pole(instants),
-    )
-    sidereal = erfa.gst06(MJD_ZERO_JD + instants.day_utc, ut1, J2000_JD, instants.days_tt, to_date)
+    slow, (ut1, x, y) = _precession_and_nutation(instants.days_tt), _turn_and_pole(instants)
+    to_date, sidereal = slow[:, :9].reshape(-1, 3, 3), erfa.era00(MJD_ZERO_JD + instants.day_utc, ut1) - slow[:, 9]
     return Orientation(to_date, erfa.c2teqx(to_date, sidereal, erfa.pom00(x, y, erfa.sp00(J2000_JD, instants.days_tt))))
 
 

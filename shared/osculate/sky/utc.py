@@ -73,4 +73,5 @@ def tt_minus_utc_s(day: Floats, seconds: Floats) -> Floats:
 
 
 def ends_with_leap_second(day: Floats | float) -> np.ndarray:
-    return np.isin(np.add(day, 1), leap_seconds().mjd[1:])
+    following, starts = np.add(day, 1), leap_seconds().mjd[1:]
+    return starts.take(np.searchsorted(starts, following), mode="clip") == following

@@ -1,10 +1,11 @@
 """An observer's place and motion in the solar system at a series of instants."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
-from osculate.arrays import Floats, norm, rotate
+from osculate.arrays import Floats, cross, norm, rotate
 from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2
 from osculate.errors import InputError
 from osculate.sky.bodies import EARTH, SUN
@@ -12,7 +13,7 @@ from osculate.sky.frames import direction, east_and_north
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import Orientation, earth_orientation
-from osculate.sky.sites import GEOCENTRE, Observer, Spacecraft
+from osculate.sky.sites import GEOCENTRE, Observer, Site, Spacecraft
 
 _EARTH_SPIN_RAD_D = 7.292115146706979e-5 * DAY_S
 
@@ -33,8 +34,14 @@ def geocentric_motion(sites_km: Floats, orientation: Orientation) -> tuple[Float
     """The ICRF position, velocity and acceleration of points fixed to the Earth."""
     position = rotate(orientation.to_earth.swapaxes(-1, -2), sites_km / AU_KM)
     spin = _EARTH_SPIN_RAD_D * orientation.to_date[:, 2]
-    velocity = np.cross(spin, position)
-    return position, velocity, np.cross(spin, velocity)
+    velocity = cross(spin, position)
+    return position, velocity, cross(spin, velocity)
+
+
+@functools.lru_cache(maxsize=64)
+def _horizon_axes(site: Site) -> Floats:
+    place = site.longitude_and_latitude()
+    return np.vstack([east_and_north(*place)[::-1], direction(*place)])
 
 
 def vantage(observer: Observer, instants: Instants) -> Vantage:
@@ -47,8 +54,7 @@ def vantage(observer: Observer, instants: Instants) -> Vantage:
     else:
         position, velocity, acceleration = geocentric_motion(np.array(observer), orientation)
         if observer != GEOCENTRE:
-            place = observer.longitude_and_latitude()
-            to_horizon = np.vstack([east_and_north(*place)[::-1], direction(*place)]) @ orientation.to_earth
+            to_horizon = _horizon_axes(observer) @ orientation.to_earth
     state = body_states(EARTH, instants.days_tdb) + np.hstack([position, velocity])
     sun = body_states(SUN, instants.days_tdb)
     sunward = (sun - state)[:, :3]

@@ -12,6 +12,7 @@ from osculate.errors import InputError
 from osculate.sky.instants import require_covered
 
 _MOST_IN_A_RANGE = 5_000_000
+MOST_ERRORS = 20
 POSITIVE = Range(min=0, min_inclusive=False)
 
 
@@ -52,7 +53,7 @@ def require_one_of(data: Mapping[str, Any], *names: str) -> str:
 
 
 class BoundedList(fields.List):
-    """A list whose length is checked before its items are."""
+    """A list whose length is checked before its items are, and whose checking stops after some errors."""
 
     def __init__(self, inner: fields.Field, most: int, least: int = 1, **options: Any) -> None:
         options["metadata"] = {"minItems": least, "maxItems": most, **options.get("metadata", {})}
@@ -67,7 +68,19 @@ class BoundedList(fields.List):
         if not self.least <= len(value) <= self.most:
             bound = f"at least {self.least}" if len(value) < self.least else f"at most the limit of {self.most:,}"
             raise ValidationError(f"Has {len(value):,} items, but must have {bound}.")
-        return value if self.needs_no_loading(value) else super()._deserialize(value, attr, data, **kwargs)
+        if self.needs_no_loading(value):
+            return value
+        loaded, errors = [], {}
+        for index, item in enumerate(value):
+            try:
+                loaded.append(self.inner.deserialize(item, **kwargs))
+            except ValidationError as error:
+                errors[index] = error.messages
+                if len(errors) == MOST_ERRORS:
+                    break
+        if errors:
+            raise ValidationError(errors)
+        return loaded
 
     def needs_no_loading(self, items: list[Any]) -> bool:
         plain_numbers = type(self.inner) is fields.Float and not self.inner.validators

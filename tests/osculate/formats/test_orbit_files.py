@@ -165,24 +165,12 @@ def test_a_damaged_file_gives_finite_orbits_or_a_message(content, edits):
 NAMES = ["(1) Ceres", "1566 Icarus (1949 MA)", "(620000) 2026 CA620", "(2024 YR4)", "1P/Halley", "(2688) Halley"]
 NAMES += ["C/1995 O1 (Hale-Bopp)", "51P-A/Harrington", "73P/Schwassmann-Wachmann 3-B", "'Oumuamua (A/2017 U1)"]
 NAMES += ["2040 P-L", "(2123) Vltava", "(1834) Palach", "(3007) Reavés"]
+ASKED = {"1": 0, "00001": 0, "CERES": 0, "1 Ceres": 0, "J49M00A": 1, "1949ma": 1, "1566 Icarus": 1, "~0000": 2}
+ASKED |= {"_QC0000": 2, "K24Y04R": 3, "1p": 4, "0001P": 4, "hale-bopp": 6, "CJ95O010": 6, "C/1995 O1": 6, "51P-A": 7}
+ASKED |= {"73P-B": 8, "oumuamua": 9, "PLS2040": 10, "reaves": 13}
 
 
-@pytest.mark.parametrize(
-    ("asked", "row"),
-    {
-        "1": 0,
-        "00001": 0,
-        "CERES": 0,
-        "1 Ceres": 0,
-        "J49M00A": 1,
-        "1949ma": 1,
-        "1566 Icarus": 1,
-        "~0000": 2,
-        "_QC0000": 2,
-    }.items()
-    | {"K24Y04R": 3, "1p": 4, "0001P": 4, "hale-bopp": 6, "CJ95O010": 6, "C/1995 O1": 6, "51P-A": 7, "73P-B": 8}.items()
-    | {"oumuamua": 9, "PLS2040": 10, "reaves": 13}.items(),
-)
+@pytest.mark.parametrize(("asked", "row"), ASKED.items())
 def test_a_body_is_found_by_any_spelling(asked, row):
     wanted = Wanted([asked])
     assert row in wanted.possible_rows(name_index(NAMES))

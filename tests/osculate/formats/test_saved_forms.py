@@ -55,7 +55,8 @@ def test_a_formats_own_variants(name, saved):
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"), [(b"%PDF-1.7", "PDF"), (gzip.compress(b"x" * 999)[:-9], "cut short"), (b"hello", "80-column")]
+    ("data", "cause"),
+    [(b"%PDF-1.7", "PDF"), (gzip.compress(b"x" * 999, mtime=0)[:-9], "cut short"), (b"hello", "80-column")],
 )
 def test_what_cannot_be_read_says_why(data, cause):
     with pytest.raises(InputError, match=cause):

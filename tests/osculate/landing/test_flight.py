@@ -34,7 +34,10 @@ def test_allen_and_eggers_peak_deceleration():
     flight = fly(Case(replace(FLAT, gm_m3_s2=1e12), Vehicle(200, 2), Start(300e3, 7000, -30)))
     peak = next(event for event in events(flight) if event["event"] == "peak_drag")
     assert peak["drag_n"] / 200 == pytest.approx(7000**2 * 0.5 / (2 * math.e * 7500), rel=1e-5)
-    assert peak["airspeed_m_s"] == pytest.approx(7000 * math.exp(-0.5), rel=1e-5)
+    # On so large a planet, rounding blurs where the flat peak lies. A vertical entry needs no flat ground.
+    steep = fly(Case(replace(FLAT, gm_m3_s2=1e3, radius_m=1e5), Vehicle(200, 2), Start(300e3, 7000, -90)))
+    peak = next(event for event in events(steep) if event["event"] == "peak_drag")
+    assert peak["airspeed_m_s"] == pytest.approx(7000 * math.exp(-0.5), rel=1e-6)
 
 
 def test_a_vacuum_fall():
