@@ -25,7 +25,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 
 test: install
 	$(BIN)/osculate compile
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -45,7 +45,9 @@ def run_kind(kind, request, *, resuming=False, earlier=None, **settings):
     with tempfile.TemporaryDirectory() as folder:
         schema, settings = KINDS[kind](), Settings(data_dir=Path(folder), **settings)
         schema.require_size(request, settings)
-        prepared = schema.prepare(schema.load(request), settings, SimpleNamespace(result=lambda job_id, kind: earlier))
+        prepared = schema.prepare(
+            schema.load(request), settings, SimpleNamespace(result=lambda job_id, kind: earlier, catalogues=list)
+        )
         _, result, failure = run_directly(kind, prepared, settings, steps=steps)
         read = ResultStore(settings).get_table
         tables = {name: pa.concat_tables(map(read, table["parts"])) for name, table in result.tables.items()}

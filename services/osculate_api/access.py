@@ -32,10 +32,16 @@ def identify(settings: Settings) -> str:
     """The owner of the jobs that this request may see."""
     if not settings.api_keys:
         # A web page elsewhere could otherwise reach a keyless service through its visitor's browser.
-        if not _is_local(f"//{request.host}") or not _is_local(request.headers.get("Origin", "//localhost")):
+        origin = request.headers.get(
+            "Origin", "" if request.headers.get("Sec-Fetch-Site") == "cross-site" else "//localhost"
+        )
+        if not _is_local(f"//{request.host}") or not _is_local(origin):
             raise Forbidden("Without API keys this service answers only to localhost; set OSCULATE_API_KEYS.")
         return _DEFAULT_OWNER
     scheme, _, offered = request.headers.get("Authorization", "").partition(" ")
+    # Other programs' clients have no setting for a key, but send the password in an address such as //:KEY@host.
+    if request.blueprint in ("compat", "uws") and (basic := request.authorization) and basic.type == "basic":
+        scheme, offered = "bearer", basic.password or ""
     token = offered.strip().encode(errors="replace")
     owners = [owner for secret, owner in settings.api_keys.items() if hmac.compare_digest(token, secret.encode())]
     if scheme.lower() != "bearer" or not owners:

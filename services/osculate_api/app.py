@@ -5,15 +5,18 @@ import time
 import uuid
 
 import structlog
-from flask import Flask, Response, g, redirect, request
+from flask import Flask, Response, g, request
 from flask.json.provider import DefaultJSONProvider
 
 from osculate_api.access import identify
 from osculate_api.catalogue_routes import catalogue_routes
+from osculate_api.compat.routes import compat_routes
+from osculate_api.compat.uws_routes import uws_routes
 from osculate_api.desk import Desk
 from osculate_api.health_routes import health_routes
 from osculate_api.job_routes import job_routes
 from osculate_api.openapi import SWAGGER_FOLDER, SWAGGER_URL, describe
+from osculate_api.page_routes import page_routes
 from osculate_api.problems import register_problems
 from osculate_api.submit_routes import submit_routes
 from osculate_api.throttle import Throttle
@@ -21,7 +24,7 @@ from osculate_jobs.settings import Settings
 
 _MOST_FORM_PARTS = 32
 # What needs no key. Everything else does.
-_OPEN_BLUEPRINTS, _OPEN_ENDPOINTS = ("health", "api-docs", "page"), ("static", "home")
+_OPEN_BLUEPRINTS, _OPEN_ENDPOINTS = ("health", "api-docs", "page"), ("static",)
 
 log = structlog.get_logger()
 
@@ -67,7 +70,8 @@ def create_app(settings: Settings) -> Flask:
     for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
         api.register_blueprint(routes(desk))
     register_problems(app)
-    app.add_url_rule("/", "home", lambda: redirect("docs"))
+    for others in (compat_routes(desk), uws_routes(desk), page_routes()):
+        app.register_blueprint(others)
     app.before_request(_note_request)
     app.after_request(_note_response)
 

@@ -84,6 +84,14 @@ def _parsed(text: str) -> Any:
         raise InputError(f"not valid JSON: {error}") from None
 
 
+def parsed_object(text: str) -> Request:
+    if len(text) > _LARGE_BYTES:
+        _take_turn()
+    if not isinstance(fields := _parsed(text), dict):
+        raise InputError("must be a JSON object")
+    return fields
+
+
 def _decoded(source: IO[bytes], most_bytes: int) -> str:
     """`source` is in memory or on disk, so a slow client cannot hold the turn."""
     zipped = source.read(2) == b"\x1f\x8b"
@@ -113,9 +121,7 @@ def _parts(most_bytes: int) -> dict[str, str]:
 def _from_form(schema: KindSchema, most_bytes: int) -> Request:
     parts = _parts(most_bytes)
     with blaming(_PARAMS):
-        fields = _parsed(parts.pop(_PARAMS, "").strip() or "{}")
-        if not isinstance(fields, dict):
-            raise InputError("must be a JSON object")
+        fields = parsed_object(parts.pop(_PARAMS, "").strip() or "{}")
     for name, text in parts.items():
         with blaming(name):
             if name in fields:

@@ -13,25 +13,26 @@ from typing import IO, Any, NamedTuple
 import structlog
 from marshmallow import ValidationError
 from redis import RedisError
-from werkzeug.exceptions import Conflict, NotFound
+from werkzeug.exceptions import Conflict, NotFound, ServiceUnavailable
 
 from osculate.errors import InputError, quoted
 from osculate_api.endings import Endings
-from osculate_api.problems import with_suggestions
-from osculate_jobs.broker import QUEUES, celery_app, queue_for, send_slice
+from osculate_api.problems import checked
+from osculate_jobs.broker import PICTURE_TASK, QUEUES, QUICK, broker_list, celery_app, queue_for, send_slice
 from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import KindSchema, Request, require_work
 from osculate_jobs.ledger import Ledger, Retried, Submission
+from osculate_jobs.outputs import picture_key
 from osculate_jobs.record import FORMAT_VERSION, JobRecord, Status
 from osculate_jobs.settings import Settings
-from osculate_jobs.store import ResultStore, StoreError, request_key
+from osculate_jobs.store import MissingError, ResultStore, StoreError, request_key
 
 # Of one API process. Past the second figure, a long poll is answered at once so that other requests find a thread.
 THREADS, _MOST_WAITERS = 96, 80
 _LONGEST_IN_A_RECORD = 2048
-_LOOK_INTERVAL_S = 1.0
+_LOOK_INTERVAL_S, _PICTURE_PATIENCE_S = 1.0, 30.0
 # Of an upload, which may be gzip.
 _SECONDS_PER_BYTE = 5e-7
 
@@ -50,11 +51,7 @@ class Desk:
         self._waiters = threading.Semaphore(_MOST_WAITERS)
 
     def checked(self, schema: KindSchema, fields: Request) -> Request:
-        schema.require_size(fields, self.settings)
-        try:
-            return schema.load(fields)
-        except ValidationError as error:
-            raise with_suggestions(error, schema) from None
+        return checked(schema, fields, self.settings)
 
     def submit(
         self,
@@ -63,6 +60,7 @@ class Desk:
         request: Request,
         idempotency_key: str | None = None,
         deadline_s: float = math.inf,
+        held: bool = False,
     ) -> JobRecord:
         """Returns only once the request and its record are stored."""
         retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
@@ -70,11 +68,11 @@ class Desk:
         if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
             request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self, owner))
             require_work(cost_s, self.settings)
-            uses = [version_folder(request["catalogue_version"])] if "catalogue_version" in request else []
+            uses = list(map(version_folder, request.get("catalogue_versions", ())))
             job = Submission(
                 uuid.uuid4().hex, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses
             )
-            accepted = self._create(job._replace(deadline_s=deadline_s), request)
+            accepted = self._create(job._replace(deadline_s=deadline_s, held=held), request)
         if accepted.fingerprint != fingerprint:
             raise ValidationError(f"Was used for a different request, job {accepted.job_id}.", "Idempotency-Key")
         return self.find(owner, accepted.job_id)
@@ -82,7 +80,7 @@ class Desk:
     def _create(self, job: Submission, request: Request) -> Retried:
         """A request that a worker will resolve is kept in the store however short it is, to be written over there."""
         text = json.dumps({"format": FORMAT_VERSION, "request": request}, allow_nan=False)
-        if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "catalogue"}:
+        if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "orbit_parts"}:
             self.ledger.require_room(job.owner)
             self.ledger.reserve(job.job_id)
             self.store.put(request_key(job.job_id), text.encode())
@@ -90,8 +88,21 @@ class Desk:
         accepted = self.ledger.submit(job._replace(request=text))
         if accepted.job_id == job.job_id:
             log.info("job accepted", job=job.job_id, kind=job.kind, queue=job.queue)
-            send_slice(self._broker, job.job_id, job.queue)
+            if not job.held:
+                send_slice(self._broker, job.job_id, job.queue)
         return accepted
+
+    def release(self, record: JobRecord) -> None:
+        if self.ledger.release(record.id):
+            send_slice(self._broker, record.id, record.queue)
+
+    def record_refusal(self, owner: str, kind: str, message: str) -> JobRecord:
+        self.ledger.submit(job := Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True))
+        self.ledger.refuse(job.job_id, message)
+        return self.find(owner, job.job_id)
+
+    def catalogues(self) -> list[Catalogue]:
+        return sorted(self.ledger.catalogues(), key=lambda catalogue: -catalogue.loaded_at)
 
     def load_catalogue(self, owner: str, name: str, file: IO[bytes]) -> JobRecord:
         job_id, size = uuid.uuid4().hex, file.tell()
@@ -153,6 +164,24 @@ class Desk:
                 raise
             return self.rows_so_far(newer)
 
+    def picture(self, record: JobRecord, name: str, extension: str) -> bytes:
+        """A worker draws it the first time."""
+        key, drawn = picture_key(record.id, name, extension), False
+        with suppress(MissingError):
+            return self.store.get(key)
+        if self._waiters.acquire(blocking=False):
+            try:
+                with self._endings.of(key) as ended:
+                    self._broker.send_task(PICTURE_TASK, [record.id, name, extension], queue=broker_list(QUICK))
+                    drawn = ended.wait(_PICTURE_PATIENCE_S)
+            finally:
+                self._waiters.release()
+        with suppress(MissingError):
+            return self.store.get(key)
+        if drawn:
+            raise Conflict("This result could not be drawn; see the workers' log.")
+        raise ServiceUnavailable("No worker has drawn the picture yet; try again shortly.", retry_after=5)
+
     def delete(self, record: JobRecord) -> None:
         self.ledger.forget(record.id)
         # The reaper removes the files later in any case.
@@ -180,3 +209,6 @@ class _Finder(NamedTuple):
 
     def catalogue(self, name: str) -> Catalogue:
         return self.desk.catalogue(name)
+
+    def catalogues(self) -> list[Catalogue]:
+        return self.desk.catalogues()

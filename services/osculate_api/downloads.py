@@ -1,41 +1,72 @@
 """Tables as streams of each format, one stored part at a time."""
 
 import io
+import itertools
 import json
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 import pyarrow.parquet as pq
 
-from osculate_api.npz import as_npz
+from osculate.constants import J2000_JD
+from osculate.errors import InputError, quoted
+from osculate.formats.exports.ecsv import csv_rows, write_ecsv
+from osculate.formats.exports.element_lines import Row, cometels_line, mpcorb_line, tom_target
+from osculate.formats.exports.npz import as_npz
+from osculate.formats.exports.oem import write_oem
+from osculate.formats.exports.votable import write_votable
+from osculate.orbit import STATE_COLUMNS
+from osculate.orbit_table import numbers
+from osculate.sky.frames import from_ecliptic
+from osculate.units import UNITS
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.store import ResultStore, parquet_options, text_columns
 
-_JSON_ROWS = 2000
+_ROWS_AT_ONCE, _MOST_OEM_ROWS = 2000, 1_000_000
 
 
 class StoredTable(NamedTuple):
     store: ResultStore
     outcome: Checkpoint
     name: str
+    only: str | None = None  # the rows of one object or body
 
     @property
     def columns(self) -> list[str]:
         return self.outcome.tables[self.name]["columns"]
 
+    @property
+    def who(self) -> str:
+        if column := next((name for name in ("object", "body") if name in self.columns), None):
+            return column
+        raise InputError(f"the table {self.name} has no column of objects")
+
     def parts(self, columns: list[str] | None = None) -> Iterator[pa.Table]:
-        return (self.store.get_table(key, columns) for key in self.outcome.tables[self.name]["parts"])
+        for key in self.outcome.tables[self.name]["parts"]:
+            if self.only is None:
+                yield self.store.get_table(key, columns)
+            else:
+                part = self.store.get_table(key)
+                yield part.filter(pc.equal(part[self.who], self.only)).select(columns or self.columns)
+
+    def rows(self) -> Iterator[list[Row]]:
+        return (batch.to_pylist() for part in self.parts() for batch in part.to_batches(_ROWS_AT_ONCE) if len(batch))
+
+    @property
+    def meta(self) -> dict[str, Any]:
+        return self.outcome.provenance | {
+            name: self.outcome.summary[name] for name in ("center", "frame", "units") if self.outcome.summary.get(name)
+        }
 
 
-def _as_json(table: StoredTable) -> Iterator[bytes]:
+def _json_list(batches: Iterator[list[Row]]) -> Iterator[bytes]:
     opening = "[\n"
-    for part in table.parts():
-        for batch in filter(len, part.to_batches(_JSON_ROWS)):
-            yield (opening + ",\n".join(map(json.dumps, batch.to_pylist()))).encode()
-            opening = ",\n"
+    for rows in filter(None, batches):
+        yield (opening + ",\n".join(map(json.dumps, rows))).encode()
+        opening = ",\n"
     yield b"[]\n" if opening == "[\n" else b"\n]\n"
 
 
@@ -49,10 +80,7 @@ def _without_formulas(table: pa.Table) -> pa.Table:
 
 def _as_csv(table: StoredTable) -> Iterator[bytes]:
     for number, part in enumerate(table.parts()):
-        sink = io.BytesIO(b"" if number else (",".join(part.column_names) + "\n").encode())
-        sink.seek(0, io.SEEK_END)
-        pyarrow.csv.write_csv(_without_formulas(part), sink, pyarrow.csv.WriteOptions(include_header=False))
-        yield sink.getvalue()
+        yield (b"" if number else (",".join(part.column_names) + "\n").encode()) + csv_rows(_without_formulas(part))
 
 
 def _drained(sink: io.BytesIO) -> bytes:
@@ -76,14 +104,90 @@ def _as_parquet(table: StoredTable) -> Iterator[bytes]:
     yield _drained(sink)
 
 
+def provenance_params(meta: dict[str, Any]) -> dict[str, str]:
+    return {name: "; ".join(value) if isinstance(value, list) else str(value) for name, value in meta.items()}
+
+
+def _one_object(table: StoredTable) -> pa.Table:
+    parts: list[pa.Table] = []
+    for part in filter(len, table.parts()):
+        parts.append(part)
+        if (
+            len(
+                names := pc.unique(
+                    pa.chunked_array([parts[0][table.who][:1].combine_chunks(), *part[table.who].chunks])
+                )
+            )
+            > 1
+        ):
+            raise InputError(f"an OEM is about one object; add ?object= with a name such as {quoted(names[1].as_py())}")
+        if sum(map(len, parts)) > _MOST_OEM_ROWS:
+            raise InputError(f"the object has more than the limit of {_MOST_OEM_ROWS:,} rows for an OEM")
+    if not parts:
+        raise InputError("there is no row for that object")
+    return pa.concat_tables(parts)
+
+
+def _as_oem(table: StoredTable) -> Iterator[bytes]:
+    summary = table.outcome.summary
+    if table.name != "vectors" and not (table.name == "trajectory" and summary.get("epoch_jd_tdb")):
+        raise InputError("an OEM needs dated states: the table vectors, or the trajectory of a preset from DE440")
+    rows = _one_object(table)
+    if table.name == "vectors":
+        days, states = rows["time_jd_tdb"].to_numpy() - J2000_JD, numbers(rows, *STATE_COLUMNS)
+    else:
+        _, au, day = UNITS[summary["units"]]
+        days = summary["epoch_jd_tdb"] - J2000_JD + rows["t"].to_numpy() / day
+        states = numbers(rows, "x", "y", "z", "vx", "vy", "vz") / np.repeat([au, au / day], 3)
+    states = from_ecliptic(states) if summary["frame"] == "ecliptic" else states
+    comment = f"Osculate {table.meta['version']}, {', '.join(table.meta['kernels'])}"
+    return write_oem(rows[table.who][0].as_py(), summary["center"], days, states, comment)
+
+
+def _each_orbit(table: StoredTable, write: Callable[[Row], Any]) -> Iterator[list[Any]]:
+    """Every row is tried before any is sent, so that one which the format cannot hold is an error and not a break."""
+    if (
+        table.name != "elements"
+        or (table.meta.get("center"), table.meta.get("frame")) != ("sun", "ecliptic")
+        or "a_au" not in table.columns
+    ):
+        raise InputError("this format needs the table elements of an ephemeris, about the Sun and in the ecliptic")
+    for keep in (False, True):
+        for rows in table.rows():
+            written = [write(row) for row in rows if row["e"] is not None]
+            yield from [written] * keep
+
+
+def _lines(table: StoredTable, write: Callable[[Row], str]) -> Iterator[bytes]:
+    return ("".join(lines).encode() for lines in _each_orbit(table, write))
+
+
 class Format(NamedTuple):
     media_type: str
-    stream: Callable[[StoredTable], Iterator[bytes]]
+    stream: Callable[[StoredTable], Iterator[bytes]]  # raises InputError before its first bytes, if the table is unfit
 
 
 FORMATS = {
-    "json": Format("application/json", _as_json),
+    "json": Format("application/json", lambda table: _json_list(table.rows())),
     "csv": Format("text/csv", _as_csv),
     "parquet": Format("application/vnd.apache.parquet", _as_parquet),
     "npz": Format("application/zip", lambda table: as_npz(table.columns, table.parts)),
+    "ecsv": Format("text/plain", lambda table: write_ecsv(table.parts(), table.meta, table.meta.get("units"))),
+    "vot": Format(
+        "application/x-votable+xml",
+        lambda table: write_votable(table.parts(), table.name, provenance_params(table.meta), table.meta.get("units")),
+    ),
+    "oem": Format("text/plain", _as_oem),
+    "mpcorb": Format("text/plain", lambda table: _lines(table, mpcorb_line)),
+    "cometels": Format("text/plain", lambda table: _lines(table, cometels_line)),
+    "tom": Format("application/json", lambda table: _json_list(_each_orbit(table, tom_target))),
 }
+
+
+def download(table: StoredTable, extension: str) -> Iterator[bytes]:
+    """The first bytes are made at once, so that trouble is an error status and not a broken download."""
+    for what, given, choices in (("table", table.name, table.outcome.tables), ("format", extension, FORMATS)):
+        if given not in choices:
+            raise InputError(f"there is no {what} {quoted(given)}; choose from {', '.join(choices) or 'none'}")
+    chunks = FORMATS[extension].stream(table)
+    return itertools.chain([next(chunks, b"")], chunks)

@@ -1,27 +1,35 @@
 """The routes under /v1/jobs."""
 
 import itertools
+from collections.abc import Iterable
 from typing import Any
 
-from flask import Response, g, jsonify
+from flask import Response, g, jsonify, url_for
 from flask_smorest import Blueprint
-from werkzeug.exceptions import NotFound
+from werkzeug.exceptions import NotFound, UnprocessableEntity
 
-from osculate.errors import quoted
+from osculate.errors import InputError, quoted
 from osculate_api.desk import Desk
-from osculate_api.downloads import FORMATS, StoredTable
+from osculate_api.downloads import FORMATS, StoredTable, download
 from osculate_api.shapes import (
     JobListSchema,
     JobSchema,
     ListQuerySchema,
     ResultSchema,
+    TableQuerySchema,
     WaitQuerySchema,
     job_document,
     result_document,
 )
+from osculate_jobs.outputs import PICTURE_TYPES, SCENES, pictures_of
 from osculate_jobs.record import Status
 
-_FILES = {form.media_type: {"schema": {"type": "string", "format": "binary"}} for form in FORMATS.values()}
+
+def _files(media_types: Iterable[str]) -> dict[str, Any]:
+    return {
+        each: {"schema": {} if each.endswith("json") else {"type": "string", "format": "binary"}}
+        for each in media_types
+    }
 
 
 def job_routes(desk: Desk) -> Blueprint:
@@ -54,30 +62,50 @@ def job_routes(desk: Desk) -> Blueprint:
         The answer is 409 unless the job has succeeded.
         """
         record = desk.find(g.owner, job_id)
-        return jsonify(result_document(record, desk.result(record)))
+        return jsonify(
+            result_document(record.kind, desk.result(record), lambda path: f"{url_for('.show', job_id=job_id)}/{path}")
+        )
 
     @routes.get("/<job_id>/tables/<name>.<extension>")
-    @routes.doc(responses={200: {"description": "The table", "content": _FILES}})
-    def table(job_id: str, name: str, extension: str) -> Response:
-        """Download a table as json, csv, parquet or npz
+    @routes.doc(
+        responses={200: {"description": "The table", "content": _files(form.media_type for form in FORMATS.values())}}
+    )
+    @routes.arguments(TableQuerySchema, location="query", unknown=None)
+    def table(query: dict[str, str], job_id: str, name: str, extension: str) -> Response:
+        """Download a table
 
-        A job that has not succeeded gives the rows that it has saved, with the header Osculate-Partial.
+        The formats are json, csv, parquet, npz, ecsv and vot; oem for dated states; and mpcorb, cometels and tom for
+        elements. A job that has not succeeded gives the rows that it has saved, with the header Osculate-Partial.
         """
         record = desk.find(g.owner, job_id)
         outcome = desk.rows_so_far(record)
-        for what, given, choices in (("table", name, outcome.tables), ("format", extension, FORMATS)):
-            if given not in choices:
-                raise NotFound(f"There is no {what} {quoted(given)}; choose from {', '.join(choices) or 'none'}.")
-        chunks = FORMATS[extension].stream(StoredTable(desk.store, outcome, name))
+        try:
+            chunks = download(StoredTable(desk.store, outcome, name, query.get("object")), extension)
+        except InputError as error:
+            raise (UnprocessableEntity if name in outcome.tables and extension in FORMATS else NotFound)(
+                str(error)
+            ) from None
         headers = {
             "Content-Disposition": f'{"inline" if extension == "json" else "attachment"}; filename="{name}.{extension}"'
         }
         if record.status != Status.SUCCEEDED:
             headers["Osculate-Partial"] = record.status
-        # Reading the first part now lets a store that is down be an error status instead of a broken download.
-        return Response(
-            itertools.chain([next(chunks)], chunks), mimetype=FORMATS[extension].media_type, headers=headers
-        )
+        return Response(chunks, mimetype=FORMATS[extension].media_type, headers=headers)
+
+    @routes.get("/<job_id>/plots/<name>.<extension>")
+    @routes.doc(responses={200: {"description": "The picture", "content": _files(PICTURE_TYPES.values())}})
+    def plot(job_id: str, name: str, extension: str) -> Response:
+        """A picture, as png or svg
+
+        The pictures orbit and paths may also be had as json, with the points to play back.
+        """
+        record = desk.find(g.owner, job_id)
+        if name not in (names := pictures_of(record.kind, desk.result(record))):
+            raise NotFound(f"There is no picture {quoted(name)}; choose from {', '.join(names) or 'none'}.")
+        if extension not in PICTURE_TYPES or (extension == "json" and name not in SCENES):
+            raise NotFound(f"There is no format {quoted(extension)}; choose png or svg.")
+        headers = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
+        return Response(desk.picture(record, name, extension), mimetype=PICTURE_TYPES[extension], headers=headers)
 
     @routes.post("/<job_id>/cancel")
     @routes.response(200, JobSchema)

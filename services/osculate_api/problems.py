@@ -9,13 +9,16 @@ from typing import Any
 
 import structlog
 from flask import Flask, Response
+from kombu.exceptions import OperationalError
 from marshmallow import Schema, ValidationError, fields
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
+from osculate_jobs.kinds.base import KindSchema, Request
 from osculate_jobs.kinds.fields import MOST_ERRORS
 from osculate_jobs.ledger import CrowdedError
 from osculate_jobs.record import NewerFormatError
+from osculate_jobs.settings import Settings
 from osculate_jobs.store import StoreError
 
 MEDIA_TYPE = "application/problem+json"
@@ -53,15 +56,18 @@ def _flattened(messages: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, 
         yield {"field": ".".join(path) or None, "message": messages}
 
 
-def _invalid(messages: Any) -> Response:
-    errors = list(itertools.islice(_flattened(messages), MOST_ERRORS))
-    detail = " ".join(
-        f"{each['field']}: {each['message']}" if each["field"] else each["message"] for each in errors[:3]
+def in_words(error: ValidationError) -> str:
+    errors = itertools.islice(_flattened(error.normalized_messages()), 3)
+    return " ".join(f"{each['field']}: {each['message']}" if each["field"] else each["message"] for each in errors)
+
+
+def _invalid(error: ValidationError) -> Response:
+    return problem(
+        422, in_words(error), errors=list(itertools.islice(_flattened(error.normalized_messages()), MOST_ERRORS))
     )
-    return problem(422, detail, errors=errors)
 
 
-def with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
+def _with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
     """Point from each unknown top-level field to the one that was probably meant."""
     messages = error.normalized_messages()
     for name in list(messages)[:MOST_ERRORS]:
@@ -71,15 +77,23 @@ def with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
     return ValidationError(messages)
 
 
+def checked(schema: KindSchema, given: Request, settings: Settings) -> Request:
+    schema.require_size(given, settings)
+    try:
+        return schema.load(given)
+    except ValidationError as error:
+        raise _with_suggestions(error, schema) from None
+
+
 def register_problems(app: Flask) -> None:
     @app.errorhandler(ValidationError)
     def invalid(error: ValidationError) -> Response:
-        return _invalid(error.normalized_messages())
+        return _invalid(error)
 
     @app.errorhandler(HTTPException)
     def refused(error: HTTPException) -> Response:
         if query_messages := getattr(error, "data", {}).get("messages"):
-            return _invalid(list(query_messages.values()))
+            return _invalid(ValidationError(list(query_messages.values())))
         headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
         return problem(error.code or 500, error.description or "", headers)
 
@@ -88,6 +102,7 @@ def register_problems(app: Flask) -> None:
         return problem(429, str(error), _RETRY_AFTER)
 
     @app.errorhandler(RedisError)
+    @app.errorhandler(OperationalError)
     @app.errorhandler(StoreError)
     def unavailable(error: Exception) -> Response:
         log.warning("request not served", error=repr(error), cause=repr(error.__cause__))

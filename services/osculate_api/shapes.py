@@ -1,6 +1,7 @@
 """The queries that the job routes take and the documents they return."""
 
 import datetime
+from collections.abc import Callable
 from typing import Any
 
 from flask import url_for
@@ -11,9 +12,10 @@ from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.fields import POSITIVE, doc
 from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.outputs import main_table, pictures_of
 from osculate_jobs.record import JobRecord, Status
 
-_LONGEST_WAIT_S = 60.0
+LONGEST_WAIT_S = 60.0
 _STATUSES = OneOf([status.value for status in Status])
 
 
@@ -24,13 +26,20 @@ class WaitQuerySchema(Schema):
     wait = fields.Float(
         load_default=0.0,
         validate=Range(min=0),
-        post_load=lambda seconds: min(seconds, _LONGEST_WAIT_S),
+        post_load=lambda seconds: min(seconds, LONGEST_WAIT_S),
         metadata=doc("Answer when the job ends, or after this many seconds (60 at most)"),
     )
 
 
 class SubmitQuerySchema(WaitQuerySchema):
     deadline = fields.Float(validate=POSITIVE, metadata=doc("Fail the job if it has not ended in this many seconds"))
+
+
+class TableQuerySchema(Schema):
+    class Meta:
+        unknown = RAISE
+
+    object = fields.String(metadata=doc("Only the rows of this object or body"))
 
 
 class ListQuerySchema(Schema):
@@ -84,6 +93,8 @@ class ResultSchema(Schema):
         unknown = INCLUDE
 
     tables = fields.Dict(keys=fields.String(), values=fields.Nested(TableSchema))
+    main_table = fields.String(allow_none=True)
+    plots = fields.Dict(keys=fields.String(), values=fields.String(), metadata=doc("The address of each as PNG"))
     warnings = fields.List(fields.String())
     provenance = fields.Dict(metadata=doc("version, kernels, forces, and what was left_out"))
 
@@ -113,13 +124,16 @@ def accepted(record: JobRecord) -> tuple[dict[str, Any], dict[str, str]]:
     return document, {"Location": document["links"]["self"]}
 
 
-def result_document(record: JobRecord, result: Checkpoint) -> dict[str, Any]:
-    tables = {
-        name: {
-            "rows": table["rows"],
-            "columns": table["columns"],
-            "url": url_for("jobs.table", job_id=record.id, name=name, extension="json"),
-        }
-        for name, table in result.tables.items()
+def result_document(kind: str, result: Checkpoint, address: Callable[[str], str | None]) -> dict[str, Any]:
+    """`address` is given a path below the job's own."""
+    return {
+        **result.summary,
+        "tables": {
+            name: {"rows": table["rows"], "columns": table["columns"], "url": address(f"tables/{name}.json")}
+            for name, table in result.tables.items()
+        },
+        "main_table": main_table(list(result.tables)),
+        "plots": {name: address(f"plots/{name}.png") for name in pictures_of(kind, result)},
+        "warnings": result.shown_warnings,
+        "provenance": result.provenance,
     }
-    return {**result.summary, "tables": tables, "warnings": record.warnings, "provenance": result.provenance}

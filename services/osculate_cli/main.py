@@ -1,37 +1,38 @@
 """The `osculate` command. Each subcommand imports only what it runs, so that the API never loads the compiler."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from enum import StrEnum
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from osculate import __version__
-from osculate_cli.listening import checked_address
-from osculate_jobs.logs import configure_logging
-from osculate_jobs.settings import Settings, SettingsError
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-
-Host = Annotated[str, typer.Option(help="Address to listen on. Anything but loopback needs OSCULATE_API_KEYS.")]
-Port = Annotated[int, typer.Option(min=1, max=65535, help="Port to listen on.")]
-DataDir = Annotated[Path | None, typer.Option(help="Folder for jobs and results.", show_default=".osculate")]
-Workers = Annotated[int | None, typer.Option(min=1, help="Processes that compute.", show_default="one for each core")]
+from osculate_cli.job_commands import catalogue_app, jobs_app
+from osculate_cli.service_commands import service_app
 
 
-class Queues(StrEnum):
-    ALL = "all"
-    QUICK = "quick"
-    LONG = "long"
+class _WithKinds(TyperGroup):
+    """The kinds' commands are made only when they are wanted, since their schemas take a while to import."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        from osculate_cli.kind_commands import ALIASES, KINDS
+
+        return [*ALIASES, *KINDS, *super().list_commands(ctx)]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        # Cores are used by processes, and a thread pool would not survive their fork. This must precede numpy's import.
+        os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+        if command := super().get_command(ctx, cmd_name):
+            return command
+        from osculate_cli.kind_commands import kind_command
+
+        return kind_command(cmd_name)
 
 
-class Part(StrEnum):
-    API = "api"
-    WORKER = "worker"
+app = typer.Typer(cls=_WithKinds, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.add_typer(jobs_app)
+app.add_typer(catalogue_app, name="catalogue", rich_help_panel="Jobs")
+app.add_typer(service_app)
 
 
 def _show_version(asked: bool) -> None:
@@ -44,87 +45,4 @@ def _show_version(asked: bool) -> None:
 def _start(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Osculate: orbit determination and ephemerides as a service."""
-    # Cores are used by processes, and a thread pool would not survive their fork. This must precede numpy's import.
-    os.environ.update(dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    configure_logging()
-
-
-@contextmanager
-def _refusing_bad_settings() -> Iterator[None]:
-    try:
-        yield
-    except SettingsError as error:
-        typer.echo(f"osculate: {error}", err=True)
-        raise typer.Exit(2) from None
-
-
-@contextmanager
-def _settings(data_dir: Path | None) -> Iterator[Settings]:
-    with _refusing_bad_settings():
-        settings = Settings.from_environment()
-        settings = replace(settings, data_dir=(data_dir or settings.data_dir).absolute())
-        settings.make_data_dir()
-        yield settings
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@app.command()
-def serve(host: Host = "127.0.0.1", port: Port = 8000, data_dir: DataDir = None, workers: Workers = None) -> None:
-    """Run the API, the workers and, unless OSCULATE_REDIS_URL is set, a Valkey server."""
-    from osculate_cli.serve import serve_all
-
-    with _settings(data_dir) as settings:
-        checked_address(settings, host, port)
-        serve_all(settings, host, port, workers or _cores())
-
-
-@app.command()
-def api(
-    host: Host = "127.0.0.1",
-    port: Port = 8000,
-    data_dir: DataDir = None,
-    processes: Annotated[int, typer.Option(min=1, help="Processes that answer requests.")] = 2,
-) -> None:
-    """Run the API alone, against OSCULATE_REDIS_URL."""
-    from osculate_api.server import Server, warn_if_forgetful
-
-    with _settings(data_dir) as settings:
-        warn_if_forgetful(settings)
-        Server(settings, checked_address(settings, host, port), processes).run()
-
-
-@app.command()
-def worker(
-    data_dir: DataDir = None,
-    workers: Workers = None,
-    queue: Annotated[Queues, typer.Option(help="Which jobs to take.")] = Queues.ALL,
-) -> None:
-    """Run workers alone, against OSCULATE_REDIS_URL."""
-    from osculate_jobs.broker import QUEUES
-    from osculate_worker.main import run_worker
-
-    with _settings(data_dir) as settings:
-        raise typer.Exit(run_worker(settings, workers or _cores(), QUEUES if queue == Queues.ALL else [queue.value]))
-
-
-@app.command()
-def health(part: Part, port: Port = 8000) -> None:
-    """Exit with 0 if the API on this machine is ready, or if a worker on it is taking jobs."""
-    from osculate_cli.health import api_is_ready, worker_is_serving
-
-    with _refusing_bad_settings():
-        well = api_is_ready("127.0.0.1", port) if part == Part.API else worker_is_serving(Settings.from_environment())
-    typer.echo(f"{part}: {'ready' if well else 'not ready'}")
-    raise typer.Exit(0 if well else 1)
-
-
-@app.command("compile")
-def compile_kernels() -> None:
-    """Compile the numeric kernels now, instead of when the first worker starts."""
-    from osculate.warmup import warm_up
-
-    warm_up(typer.echo)
+    """Osculate: celestial mechanics as a service."""

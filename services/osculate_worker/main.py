@@ -13,13 +13,14 @@ import structlog
 from celery import Celery, bootsteps, signals
 
 from osculate.warmup import warm_up
-from osculate_jobs.broker import SLICE_TASK, SWEEP_TASK, broker_list, celery_app, send_slice
+from osculate_jobs.broker import PICTURE_TASK, SLICE_TASK, SWEEP_TASK, broker_list, celery_app, send_slice
 from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.ledger import Ledger
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 from osculate_worker.heartbeat import StopNotice
+from osculate_worker.pictures import draw_picture
 from osculate_worker.reaper import INTERVAL_S, Reaper
 from osculate_worker.runner import runner_for
 from osculate_worker.slices import Slicer
@@ -37,6 +38,10 @@ def _add_tasks(app: Celery, settings: Settings) -> None:
     @app.task(name=SLICE_TASK)
     def run_slice(job_id: str) -> None:
         slicer().run(job_id)
+
+    @app.task(name=PICTURE_TASK)
+    def picture(job_id: str, name: str, extension: str) -> None:
+        draw_picture(slicer().ledger, slicer().store, job_id, name, extension)
 
     @app.task(name=SWEEP_TASK)
     def sweep() -> None:

@@ -1,6 +1,7 @@
 """Orbits from a file or a catalogue, kept in the result store as tables with an index of names beside each."""
 
 import io
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -8,11 +9,12 @@ import numpy as np
 import pyarrow as pa
 from marshmallow import ValidationError
 
+from osculate.dynamics.massive_asteroids import massive_asteroids
 from osculate.errors import InputError, naming
 from osculate.formats.names import Wanted, name_index
 from osculate.formats.orbits.reading import open_orbits
 from osculate.formats.orbits.rows import Batch
-from osculate.orbit_table import ORBIT_SCHEMA
+from osculate.orbit_table import ORBIT_SCHEMA, table_of
 from osculate_jobs.kinds.base import Request, require_work
 from osculate_jobs.kinds.targets import TargetsSchema
 from osculate_jobs.store import ResultStore
@@ -68,7 +70,10 @@ def chosen_orbits(request: Request, context: Context) -> Batch:
     """What an unresolved request's file and names stand for."""
     wanted, warnings, tables = Wanted(request["names"]) if "names" in request else None, list[str](), []
     if wanted and "orbit_parts" in request:
-        found = _from_catalogue(request["orbit_parts"], wanted, context.store)
+        built_in = table_of([] if "catalogue" in request else massive_asteroids())
+        found: Iterable[pa.Table] = itertools.chain(
+            _from_catalogue(request["orbit_parts"], wanted, context.store), [built_in]
+        )
     else:
         found = _from_file(request["orbit_file"], wanted, warnings)
     for table in found:

@@ -77,7 +77,7 @@ _STAGES: dict[str, Callable[[], object]] = {
 }
 
 
-def warm_up(report: Callable[[str], None] = print) -> None:
+def compile_once(report: Callable[[str], None] = print) -> None:
     """Progress is reported only when there is compiling to do. Processes that start together compile once."""
     marker = core_folder() / "complete"
     if not marker.exists():
@@ -90,6 +90,10 @@ def warm_up(report: Callable[[str], None] = print) -> None:
                     stage()
                 report(f"Compiled in {time.monotonic() - started:.0f} s")
                 marker.touch()
+
+
+def warm_up(report: Callable[[str], None] = print) -> None:
+    compile_once(report)
     for stage in _STAGES.values():
         stage()
     rotation_table()

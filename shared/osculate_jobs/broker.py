@@ -12,7 +12,7 @@ from osculate_jobs.settings import Settings
 
 QUICK, LONG = "quick", "long"
 QUEUES = (QUICK, LONG)
-SLICE_TASK, SWEEP_TASK = "osculate.slice", "osculate.sweep"
+SLICE_TASK, SWEEP_TASK, PICTURE_TASK = "osculate.slice", "osculate.sweep", "osculate.picture"
 
 _QUICK_SECONDS = 3.0
 

@@ -123,7 +123,7 @@ end
 
 -- `uses` are folders that must outlast the job, and `scratch` those of them that need last no longer.
 function operations.submit(id, format, kind, owner, queue, warnings, retry_key, fingerprint, uses, scratch, deadline,
-    retention, most_open, most_owned, request)
+    retention, most_open, most_owned, request, held)
   if field(id, 'id') then return {id, fingerprint} end
   local earlier = redis.call('HMGET', PREFIX .. 'retry:' .. retry_key, 'id', 'fingerprint')
   if earlier[1] then return earlier end
@@ -140,8 +140,19 @@ function operations.submit(id, format, kind, owner, queue, warnings, retry_key, 
   redis.call('ZREM', PREFIX .. 'litter', id)
   for folder in uses:gmatch('%S+') do redis.call('SADD', PREFIX .. 'users:' .. folder, id) end
   for folder in scratch:gmatch('%S+') do operations.litter(folder, 0) end
-  enqueue(id, queue, after(0))
+  if held == '1' then redis.call('HSET', job(id), 'held', 1) else enqueue(id, queue, after(0)) end
   return {id, fingerprint}
+end
+
+function operations.release(id)
+  if not is_open(id) or redis.call('HDEL', job(id), 'held') == 0 then return false end
+  enqueue(id, field(id, 'queue'), after(0))
+  return true
+end
+
+function operations.refuse(id, problem)
+  if is_open(id) then finish(id, 'failed', 'error', problem) end
+  return true
 end
 
 -- The shards' numbers follow those of any chores before them, so that a stale worker cannot hold a new one's lease.
@@ -167,7 +178,7 @@ function operations.fan_out(id, attempt, shards, queue, chores)
 end
 
 function operations.claim(id, lease)
-  if tonumber(field(id, 'shards_left') or 0) > 0 then return false end
+  if tonumber(field(id, 'shards_left') or 0) > 0 or field(id, 'held') then return false end
   if not is_open(id) or redis.call('ZSCORE', PREFIX .. 'leases', id) then return false end
   withdraw(id)
   redis.call('ZADD', PREFIX .. 'leases', after(lease), id)

@@ -48,6 +48,7 @@ class Submission(NamedTuple):
     scratch: Sequence[str] = ()  # and those to be removed then
     deadline_s: float = math.inf
     request: str = ""
+    held: bool = False  # until it is released
 
 
 class CrowdedError(Exception):
@@ -106,7 +107,7 @@ class Ledger:
             *(job.job_id, FORMAT_VERSION, job.kind, job.owner, job.queue, json.dumps(job.warnings)),
             *(job.retry_key, job.fingerprint, " ".join([*job.uses, *job.scratch]), " ".join(job.scratch)),
             *(min(job.deadline_s, settings.deadline_seconds), settings.retention_seconds),
-            *(settings.max_open_jobs, settings.max_open_jobs_per_key, job.request),
+            *(settings.max_open_jobs, settings.max_open_jobs_per_key, job.request, int(job.held)),
         )
         return self._refuse(answer) if isinstance(answer, str) else Retried(*answer)
 
@@ -137,6 +138,16 @@ class Ledger:
                 batch.hgetall(f"{_PREFIX}job:{job_id}")
             yield from map(JobRecord.from_hash, filter(None, batch.execute()))
             upper = f"({page[-1][1]}"
+
+    def release(self, job_id: str) -> bool:
+        return bool(self._run("release", job_id))
+
+    def refuse(self, job_id: str, message: str) -> None:
+        self._run("refuse", job_id, json.dumps({"code": "invalid_input", "message": message}))
+
+    def announce_end(self, name: str) -> None:
+        """Of work that has no record, for `endings` to yield."""
+        self.redis.publish(f"{_PREFIX}ended", name)
 
     def cancel(self, job_id: str) -> None:
         self._run("cancel", job_id)

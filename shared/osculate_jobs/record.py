@@ -38,6 +38,7 @@ class JobRecord:
     queue: str
     progress: float
     attempt: int
+    held: bool  # it is queued, but will not run until it is released
     request: str | None  # a short one, as JSON; others are in the result store
     checkpoint: str | None  # the key of the last committed checkpoint in the result store
     parent: str | None  # of a shard
@@ -68,6 +69,7 @@ class JobRecord:
             progress=float(stored["progress"]),
             attempt=int(stored["attempt"]),
             request=stored.get("request") or None,
+            held="held" in stored,
             checkpoint=stored.get("checkpoint"),
             parent=stored.get("parent"),
             first_shard=int(stored.get("first_shard", 0)),

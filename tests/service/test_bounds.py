@@ -57,7 +57,7 @@ def test_brackets_within_text_are_not_nesting(capped):
     assert capped.submit("ephemeris", {"orbit_file": '\\"[' * 100, "times": NIGHT})
 
 
-@pytest.mark.parametrize("field", ["orbit_parts", "catalogue_version", "catalogue", "orbit_job"])
+@pytest.mark.parametrize("field", ["orbit_parts", "catalogue_versions", "catalogue", "orbit_job"])
 def test_no_field_names_a_file_of_the_server(capped, field):
     assert field in capped.refusal("ephemeris", {field: "../valkey", "times": NIGHT})
 

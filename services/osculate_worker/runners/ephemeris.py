@@ -17,6 +17,7 @@ from osculate.sky.sites import Spacecraft
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import FILTERS, EphemerisSchema, orbit_costs_s, to_options
 from osculate_jobs.kinds.times import to_instants
+from osculate_worker.orbits import orbit_to_json
 from osculate_worker.runner import Context, Step, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows
@@ -54,9 +55,9 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     count, dynamics = len(costs) or len(request["bodies"]), options.dynamics if len(costs) else None
     name = "ephemeris" if options.output == "observer" else options.output
     summary: dict[str, Any] = {"n_objects": request["n_objects"] or count, "n_times": len(times)}
-    if options.output != "observer":
-        summary |= {"center": options.center, "frame": options.axes}
-    uses_utc = options.output == "observer" or request["times"]["scale"] == "utc"
+    observed = options.output == "observer"
+    summary |= {"on_ground": options.on_ground} if observed else {"center": options.center, "frame": options.axes}
+    uses_utc = observed or request["times"]["scale"] == "utc"
     caveats = force_caveats(dynamics) + time_caveats(times, uses_utc=uses_utc, on_ground=options.on_ground)
     source = provenance(dynamics)
     viewpoint = functools.lru_cache(maxsize=8)(functools.partial(_viewpoint, times, options))
@@ -65,6 +66,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     start, first_time = state or (0, 0)
     for first in range(start, count, size):
         block = targets[first : first + size]
+        summary |= {"orbit": orbit_to_json(block[0])} if request["n_objects"] == 1 else {}
         ephemeris = Ephemeris(block, times, options, context.tick)
         for row in range(first_time if first == start else 0, len(times), _ROWS_PER_STEP):
             following = (first, row + _ROWS_PER_STEP) if row + _ROWS_PER_STEP < len(times) else (first + len(block), 0)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from osculate.arrays import Floats
+from osculate.constants import J2000_JD
 from osculate.errors import InputError
 from osculate.nbody.effort import require_apart, step_warnings, timescales
 from osculate.nbody.events import Event
@@ -48,6 +49,20 @@ class _Progress:
     worst: Floats = field(default_factory=lambda: np.full(len(DRIFTS), np.nan))
     held: Floats | None = None  # records that wait to be put in the order asked
     pace_mark: tuple[int, float] | None = None
+
+
+def _dating(request: Request, central_body: str) -> dict[str, Any]:
+    """Where and when the trajectory of a preset from DE440 lies in the real solar system."""
+    if request.get("preset") not in DATED_PRESETS:
+        return {}
+    center = request.get(
+        "relative_to", central_body if request["fixed_center"] and request.get("frame") != "barycentric" else "ssb"
+    )
+    return {
+        "epoch_jd_tdb": request.get("epoch_jd_tdb", J2000_JD),
+        "center": center,
+        "frame": request.get("axes", "icrf"),
+    }
 
 
 class _Run:
@@ -173,6 +188,7 @@ class _Run:
             "n_steps": progress.steps,
             "n_bodies": len(self.system.names),
             "central_body": self.system.names[self.system.center],
+            **_dating(self.request, self.system.names[self.system.center]),
         }
         return Step(
             state=None if finished else packed(vars(progress)),
@@ -195,7 +211,7 @@ def resolve(request: Request, context: Context) -> Resolved | None:
         orbits = orbits_of(table[: MOST_BODIES + 1])
     else:
         orbits, warnings = Targets(request, context.store)[0 : request["n_objects"]], []
-    request = {name: value for name, value in request.items() if name != "catalogue_version"}
+    request = {name: value for name, value in request.items() if name != "catalogue_versions"}
     return resolved(NbodySchema(), request, {"orbits": list(map(orbit_to_json, orbits))}, warnings, context)
 
 

@@ -57,5 +57,6 @@ def observer_columns(
         "sun_el_deg": lights[0],
         "moon_distance_deg": moon_distance,
         "moon_illuminated_fraction": lights[1],
+        "moon_el_deg": lights[2],
         **sky_uncertainty(orbits, motion, clouds, seen, days, position),
     }

@@ -16,7 +16,7 @@ PLACE_COLUMNS = (
     *("ra_rate_cosdec_arcsec_h", "dec_rate_arcsec_h", "delta_au", "delta_rate_km_s", "r_au"),
     *("phase_deg", "elongation_deg", "moon_distance_deg"),
 )
-LIGHT_COLUMNS = ("sun_el_deg", "moon_illuminated_fraction")
+LIGHT_COLUMNS = ("sun_el_deg", "moon_illuminated_fraction", "moon_el_deg")
 _ARCSEC_H = 24 * ARCSEC_RAD
 
 
@@ -83,6 +83,7 @@ def place_lights(kernels: Kernels, view: Standpoint, directions: Floats, columns
         write(directions[time], 3, _apparent(view, time, moon, lit))
         columns[0, time] = _latitude_deg(_turned(view.to_horizon[time], sun))
         columns[1, time] = (1 + dot(direction_of(moon), direction_of(lit))) / 2
+        columns[2, time] = _latitude_deg(_turned(view.to_horizon[time], read(directions[time], 3)))
 
 
 @inline

@@ -16,6 +16,7 @@ from osculate.ephemeris.observer import observer_columns
 from osculate.ephemeris.options import BARYCENTRE, EphemerisOptions
 from osculate.errors import InputError
 from osculate.orbit import STATE_COLUMNS, Orbit
+from osculate.orbit_table import BRIGHTNESS
 from osculate.sky.bodies import MAJOR_BODIES
 from osculate.sky.frames import to_ecliptic
 from osculate.sky.instants import Instants
@@ -89,7 +90,13 @@ class Ephemeris:
         if options.axes == "ecliptic":
             states = to_ecliptic(states)
         if options.output == "elements":
-            return element_columns(states, times.jd_tdb, gm)
+            brightness = np.array(
+                [(each.H, each.G, each.M1, each.K1) for each in self.orbits] or [(np.nan,) * 4], float
+            )
+            brightness[:, 1::2][np.isnan(brightness[:, ::2])] = np.nan
+            return element_columns(states, times.jd_tdb, gm) | dict(
+                zip(BRIGHTNESS, brightness.T[..., None], strict=True)
+            )
         return dict(zip(STATE_COLUMNS, np.moveaxis(states, -1, 0), strict=True))
 
     def table(self, viewpoint: Viewpoint) -> pa.Table:

@@ -19,6 +19,7 @@ _FORMS = re.compile(
     r"|(\d+[pdi](?:-[a-z]+)?)/(.+?)(?: \((.+)\))?"
     rf"|(.+) \(({_PROVISIONAL})\)"
 )
+_DESIGNATION = re.compile(rf"\d+(?:[pdi](?:-[a-z]+)?)?|{_PROVISIONAL}")
 _JPL_FRAGMENT = re.compile(r"(\d+[pd])/(.+)-([a-z]{1,2})")
 _NOT_SPELLING = re.compile(r"[\s()'`\u02bb\u2018\u2019\u0300-\u036f]")
 _MOST_CHOICES = 10
@@ -29,15 +30,28 @@ def _folded(text: str) -> str:
     return _NOT_SPELLING.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
-def spellings(name: str) -> set[str]:
-    """Everything by which the body of this name may be asked for."""
+def _parts(name: str) -> list[str]:
+    """In lower case: whichever it has of a number, a name and a designation."""
     plain = name.lower()
     if "/" in plain and (fragment := _JPL_FRAGMENT.fullmatch(plain)):
         plain = f"{fragment[1]}-{fragment[3]}/{fragment[2]}"
-    parts = [part for part in found.groups() if part] if (found := _FORMS.fullmatch(plain)) else []
-    if len(parts) == 3:
-        parts.append(parts[0] + parts[1])
-    return {_folded(part) for part in {name.lower(), *parts}}
+    return [part for part in found.groups() if part] if (found := _FORMS.fullmatch(plain)) else []
+
+
+def spellings(name: str) -> set[str]:
+    """Everything by which the body of this name may be asked for."""
+    parts = _parts(name)
+    return {_folded(part) for part in {name.lower(), *parts, "".join(parts[:2]) or name}}
+
+
+def identity(name: str) -> str:
+    """What is the same for one body in any catalogue: its number, or else its designation."""
+    return next((part for part in _parts(name) if _DESIGNATION.fullmatch(part)), name)
+
+
+def plain_letters(text: str) -> str:
+    """Printable ASCII, for formats that allow no more."""
+    return re.sub("[^ -~]", "?", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)))
 
 
 def _readings(asked: str) -> list[str]:
@@ -74,19 +88,22 @@ class Wanted:
         return np.unique(np.concatenate([index[:0], *runs]) & 0xFFFFFFFF)
 
     def choose(self, names: Sequence[str]) -> tuple[list[int], list[str]]:
-        """The rows in the order asked, and a complaint for each name that has none or several."""
-        exact: dict[str, list[int]] = {}
-        loose: dict[str, list[int]] = {}
+        """The rows in the order asked, and a complaint for each name that has no body or several.
+
+        Of several rows for one body, the first is taken.
+        """
+        exact, loose = set(names), dict[str, list[int]]()
         for row, name in enumerate(names):
-            exact.setdefault(name, []).append(row)
             for spelling in spellings(name):
                 loose.setdefault(spelling, []).append(row)
         chosen, complaints = [], []
         for asked, readings in zip(self._asked, self._readings, strict=True):
-            rows = exact.get(asked) or next((loose[reading] for reading in readings if reading in loose), [])
-            choices = list(dict.fromkeys(names[row] for row in rows))
+            rows = next((loose[reading] for reading in readings if reading in loose), [])
+            if asked in exact:
+                rows = [row for row in rows if identity(names[row]) == identity(asked)]
+            choices = list({identity(names[row]): names[row] for row in rows}.values())
             if len(choices) == 1:
-                chosen += rows
+                chosen.append(rows[0])
             elif not choices:
                 complaints.append(f"no object is called {quoted(asked)}")
             else:

@@ -72,6 +72,11 @@ def parse_step_s(text: str) -> float:
     return float(match[1]) * _UNIT_S[match[2]]
 
 
+def calendar_times(days: Floats) -> np.ndarray:
+    """Days from J2000, in a scale with no leap seconds, as NumPy's dates to the microsecond."""
+    return np.datetime64("2000-01-01T12:00", "us") + np.rint(days * DAY_S * 1e6).astype("m8[us]")
+
+
 def format_utc(day: Floats, seconds: Floats) -> np.ndarray:
     """ISO 8601 text, to the millisecond."""
     milliseconds = np.rint(seconds * 1000).astype(np.int64)

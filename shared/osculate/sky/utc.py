@@ -18,9 +18,9 @@ MJD_ZERO_JD = 2_400_000.5
 MJD_ZERO = datetime.date(1858, 11, 17)
 FIRST_UTC_MJD = 36_934
 TT_MINUS_TAI_S = 32.184
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 _FIRST_LEAP_MJD = 41_317
-_MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 
 # Espenak and Meeus (2006): from this year on, TT - UT1 in seconds is a polynomial in the years since the origin.
 _DELTA_T = (
@@ -45,7 +45,7 @@ class LeapSeconds(NamedTuple):
 def leap_seconds() -> LeapSeconds:
     text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text()
     ((day, month, year),) = re.findall(r"expires on\s+(\d+) (\w{3})\w* (\d{4})", text)
-    expires = datetime.date(int(year), _MONTHS.index(month) // 3 + 1, int(day))
+    expires = datetime.date(int(year), MONTHS.index(month) + 1, int(day))
     mjd, offset = np.loadtxt(text.splitlines(), usecols=(0, 4), unpack=True)
     return LeapSeconds(mjd, offset, (expires - MJD_ZERO).days)
 

@@ -18,6 +18,9 @@ class Finder(Protocol):
 
     def catalogue(self, name: str) -> Catalogue: ...
 
+    def catalogues(self) -> list[Catalogue]:
+        """The newest first."""
+
 
 class Prepared(NamedTuple):
     request: Request

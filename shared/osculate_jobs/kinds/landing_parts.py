@@ -123,7 +123,7 @@ def _atmosphere(given: dict[str, Any], planet: Planet) -> Atmosphere:
     return us1976() if given["model"] == "us1976" else VACUUM
 
 
-def _planet(given: dict[str, Any]) -> Planet:
+def to_planet(given: dict[str, Any]) -> Planet:
     numbers = {name: value for name, value in given.items() if name not in ("name", "atmosphere", "entry_altitude_m")}
     with blaming("planet"):
         planet = replace(named_planet(given["name"]), **numbers) if "name" in given else Planet(**numbers)
@@ -156,4 +156,4 @@ def to_case(request: Request) -> Case:
         limits = Limits(**request.get("limits", {}))
     options = {name: request[name] for name in ("max_time_s", "integrator", "step", "tolerance") if name in request}
     with blaming():
-        return Case(_planet(request["planet"]), vehicle, start, limits, **options)
+        return Case(to_planet(request["planet"]), vehicle, start, limits, **options)

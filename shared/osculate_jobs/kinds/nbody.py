@@ -40,7 +40,7 @@ def _check_units(request: Request) -> None:
         raise ValidationError("Needed for relativity in these units.", "speed_of_light")
     if "speed_of_light" in request and not request["relativity"]:
         raise ValidationError("Applies only with relativity.", "speed_of_light")
-    for name in ("epoch_jd_tdb", "axes", *SOURCES):
+    for name in ("epoch_jd_tdb", "axes", "names", *SOURCES):
         if name in request and request.get("preset") not in DATED_PRESETS:
             raise ValidationError(f"Applies only to the presets {' and '.join(DATED_PRESETS)}.", name)
     if request["moon"] and request.get("preset") != "solar-system":

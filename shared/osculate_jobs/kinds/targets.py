@@ -42,7 +42,7 @@ def for_each_orbit(request: Request, figure: Callable[[dict[str, Any]], float]) 
         for part in parts
     ]
     if "names" in request:
-        return np.full(len(request["names"]), np.median(figures))
+        return np.full(len(request["names"]), np.median(figures or [0.0]))
     return np.repeat(figures, [part["count"] for part in parts])
 
 
@@ -87,11 +87,12 @@ class TargetsSchema(KindSchema):
     names = BoundedList(
         fields.String(validate=Length(1, 300)),
         _MOST_ORBITS,
-        metadata=doc("Which objects of the file, catalogue or fit; all by default"),
+        metadata=doc("Which objects of the file, catalogue or fit; alone, they are sought in all catalogues"),
     )
 
     def require_targets(self, request: Request, *others: str) -> None:
-        require_one_of(request, *SOURCES, *others)
+        if "names" not in request or request.keys() & {*SOURCES, *others}:
+            require_one_of(request, *SOURCES, *others)
 
     def with_orbits(self, request: Request, finder: Finder) -> tuple[Request, list[str]]:
         for index, orbit in enumerate(request.get("orbits", ())):
@@ -100,11 +101,15 @@ class TargetsSchema(KindSchema):
             return _with_fitted_orbits(request, finder)
         if "catalogue" in request:
             with blaming("catalogue"):
-                catalogue = finder.catalogue(catalogue_name(request["catalogue"]))
-            return request | {"catalogue_version": catalogue.version, "orbit_parts": catalogue.parts}, []
-        if "names" in request and "orbit_file" not in request:
-            raise ValidationError("Applies only together with orbit_file, catalogue or orbit_job.", "names")
-        return request, []
+                catalogues = [finder.catalogue(catalogue_name(request["catalogue"]))]
+        elif "names" in request and "orbit_file" not in request:
+            if "orbits" in request or (self.kind == "ephemeris" and "bodies" in request):
+                raise ValidationError("Cannot be given together with orbits or major bodies.", "names")
+            catalogues = finder.catalogues()
+        else:
+            return request, []
+        stored = {"catalogue_versions": [each.version for each in catalogues]}
+        return request | stored | {"orbit_parts": [part for each in catalogues for part in each.parts]}, []
 
     def cost_s(self, request: Request, settings: Settings) -> float:
         """Refuses a job that passes a limit. A worker asks again once it has read a file or looked names up."""

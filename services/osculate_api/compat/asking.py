@@ -1,0 +1,40 @@
+"""Run a job for a protocol that knows no jobs: wait for it, read its table, and forget it."""
+
+import pyarrow as pa
+from flask import g
+from marshmallow import ValidationError
+from werkzeug.exceptions import ServiceUnavailable
+
+from osculate.errors import InputError
+from osculate_api.desk import Desk
+from osculate_api.downloads import StoredTable
+from osculate_api.problems import in_words
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.outputs import main_table
+
+_PATIENCE_S = 120.0
+_MOST_ROWS = 100_000
+
+
+def ask(desk: Desk, kind: str, fields: Request) -> tuple[Checkpoint, pa.Table]:
+    """Raises InputError for what either the schema or the worker refuses."""
+    schema = KINDS[kind]()
+    try:
+        record = desk.submit(g.owner, schema, desk.checked(schema, fields), deadline_s=_PATIENCE_S)
+    except ValidationError as error:
+        raise InputError(in_words(error)) from None
+    try:
+        record = desk.wait(record, _PATIENCE_S)
+        if record.error and record.error["code"] == "invalid_input":
+            raise InputError(record.error["message"])
+        if record.error or not record.finished:
+            raise ServiceUnavailable("The answer is not ready; try again, or submit a job.", retry_after=5)
+        result = desk.result(record)
+        name = main_table(list(result.tables)) or ""
+        if result.tables[name]["rows"] > _MOST_ROWS:
+            raise InputError(f"the answer has more than the limit of {_MOST_ROWS:,} rows")
+        return result, pa.concat_tables(StoredTable(desk.store, result, name).parts())
+    finally:
+        desk.delete(record)

@@ -1,0 +1,33 @@
+"""The routes under /compat, for astroquery."""
+
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import BadRequest
+
+from osculate.errors import InputError
+from osculate_api.compat.asking import ask
+from osculate_api.compat.horizons_query import read_query
+from osculate_api.compat.horizons_reply import write_error, write_reply
+from osculate_api.compat.skybot import cone_search
+from osculate_api.desk import Desk
+from osculate_api.downloads import FORMATS
+
+
+def compat_routes(desk: Desk) -> Blueprint:
+    routes = Blueprint("compat", __name__, url_prefix="/compat")
+
+    @routes.get("/horizons")
+    def horizons() -> Response:
+        try:
+            query = read_query(request.args)
+            return Response(write_reply(query, *ask(desk, "ephemeris", query.request)), mimetype="text/plain")
+        except InputError as error:
+            return Response(write_error(str(error)), mimetype="text/plain")
+
+    @routes.get("/skybot")
+    def skybot() -> Response:
+        try:
+            return Response(cone_search(desk, request.args), mimetype=FORMATS["vot"].media_type)
+        except InputError as error:
+            raise BadRequest(str(error)) from None
+
+    return routes

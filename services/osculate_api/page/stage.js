@@ -1,0 +1,146 @@
+// Plays a scene back on a canvas that can be turned and zoomed.
+
+import { h, shown } from "./dom.js";
+
+const COLOURS = ["#6db3ff", "#ffa657", "#7ee787", "#ff7b72", "#d2a8ff", "#e3c08d", "#ff9bce", "#56d4dd"];
+const GREY = "#8d97ab";
+const SECONDS_TO_PLAY = 14;
+const KEYS = { ArrowLeft: [-0.1, 0, 1], ArrowRight: [0.1, 0, 1], ArrowUp: [0, 0.1, 1], ArrowDown: [0, -0.1, 1], "+": [0, 0, 1.25], "=": [0, 0, 1.25], "-": [0, 0, 0.8] };
+
+const between = (a, b, share) => a.map((value, axis) => value + share * (b[axis] - value));
+const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+
+// The last point reached by a time, and the place at that time.
+function placeAt({ times, points }, time) {
+  const index = Math.max(0, times.findLastIndex((each) => each <= time));
+  const next = Math.min(index + 1, times.length - 1);
+  return [index, between(points[index], points[next], Math.max(0, (time - times[index]) / (times[next] - times[index])) || 0)];
+}
+
+function extent(scene) {
+  const points = scene.tracks.filter((track) => !track.faint || !track.line).flatMap((track) => track.line ?? track.points);
+  const [low, high] = [Math.min, Math.max].map((pick) => [0, 1, 2].map((axis) => pick(...points.map((point) => point[axis]))));
+  const centre = between(low, high, 0.5);
+  return { centre, radius: Math.max(...points.map((point) => Math.hypot(...point.map((value, axis) => value - centre[axis])))) || 1 };
+}
+
+function drawGlobe(context, scene, project, scale) {
+  const radius = scene.globe_radius;
+  context.beginPath();
+  context.arc(...project([0, 0, 0]), radius * scale, 0, 2 * Math.PI);
+  context.fillStyle = "#26324d";
+  context.fill();
+  context.beginPath();
+  const at = (longitude, latitude) => [Math.cos(latitude) * Math.cos(longitude), Math.cos(latitude) * Math.sin(longitude), Math.sin(latitude)].map((value) => radius * value);
+  for (let line = 0; line < 12; line++) {
+    for (const along of [(angle) => at(line * Math.PI / 12, angle), (angle) => at(angle, (line - 6) * Math.PI / 12)]) {
+      for (let step = 0, drawing = false; step <= 180; step++) {
+        const point = along(step * Math.PI / 90);
+        const near = project.depth(point) > 0;
+        context[drawing && near ? "lineTo" : "moveTo"](...project(point));
+        drawing = near;
+      }
+    }
+  }
+  Object.assign(context, { strokeStyle: "#41527a", lineWidth: 1 }).stroke();
+}
+
+function draw(canvas, scene, view, time) {
+  const [width, height, context] = [canvas.clientWidth, canvas.clientHeight, canvas.getContext("2d")];
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
+  context.scale(devicePixelRatio, devicePixelRatio);
+  context.font = "12px system-ui, sans-serif";
+  const [cosTurn, sinTurn, cosTilt, sinTilt] = [Math.cos(view.turn), Math.sin(view.turn), Math.cos(view.tilt), Math.sin(view.tilt)];
+  const [right, up] = [[cosTurn, -sinTurn, 0], [sinTurn * cosTilt, cosTurn * cosTilt, sinTilt]];
+  const scale = (0.45 * Math.min(width, height) * view.zoom) / view.radius;
+  const centre = view.follow ? placeAt(scene.tracks[0], time)[1] : view.centre;
+  const project = (point) => [width / 2 + scale * (dot(point, right) - dot(centre, right)), height / 2 - scale * (dot(point, up) - dot(centre, up))];
+  project.depth = (point) => dot(point, [-sinTurn * sinTilt, -cosTurn * sinTilt, cosTilt]);
+  const stroke = (points, alpha, lineWidth) => {
+    context.beginPath();
+    for (const point of points) context.lineTo(...project(point));
+    Object.assign(context, { globalAlpha: alpha, lineWidth }).stroke();
+    context.globalAlpha = 1;
+  };
+  if (scene.globe_radius) drawGlobe(context, scene, project, scale);
+  scene.tracks.forEach((track, index) => {
+    const colour = track.name === "Sun" ? "#ffd866" : track.faint && track.name ? GREY : COLOURS[track.faint ? 0 : index % COLOURS.length];
+    const [reached, place] = placeAt(track, time);
+    const [x, y] = project(place);
+    context.strokeStyle = context.fillStyle = colour;
+    stroke(track.line ?? track.points, track.name ? 0.45 : 0.12, 1);
+    if (!track.faint && !track.line) stroke([...track.points.slice(Math.max(0, reached - 150), reached + 1), place], 1, 2);
+    context.beginPath();
+    context.arc(x, y, track.name ? 4 : 1.5, 0, 2 * Math.PI);
+    context.fill();
+    context.fillText(track.name, x + 8, y - 6);
+  });
+  context.fillStyle = "#e6eaf2";
+  context.fillText(`t = ${shown(time, scene.time_unit.toLowerCase())} ${scene.time_unit}`, 12, 20);
+  context.fillRect(12, height - 14, 80, 1);
+  context.fillText(`${Number((80 / scale).toPrecision(3))} ${scene.length_unit}`, 12, height - 20);
+}
+
+// One pointer turns the view, and two pinch it.
+function listen(canvas, move) {
+  const pointers = new Map();
+  const spread = () => Math.hypot(...[0, 1].map((axis) => [...pointers.values()].reduce((sum, place) => place[axis] - sum, 0)));
+  canvas.onpointerdown = (event) => (canvas.setPointerCapture(event.pointerId), pointers.set(event.pointerId, [event.x, event.y]));
+  canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
+  canvas.onpointermove = (event) => {
+    const [before, was] = [pointers.get(event.pointerId), spread()];
+    if (!before) return;
+    pointers.set(event.pointerId, [event.x, event.y]);
+    if (pointers.size === 2) move(0, 0, spread() / was || 1);
+    else move((event.x - before[0]) / 150, (before[1] - event.y) / 150, 1);
+  };
+  // The wheel scrolls the page until the canvas has been chosen.
+  canvas.addEventListener("wheel", (event) => {
+    if (document.activeElement !== canvas && !event.ctrlKey) return;
+    event.preventDefault();
+    move(0, 0, Math.exp(-event.deltaY / 400));
+  }, { passive: false });
+  canvas.onkeydown = (event) => {
+    if (!KEYS[event.key] || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    move(...KEYS[event.key]);
+  };
+}
+
+export function stage(scene, signal) {
+  const canvas = h("canvas", { tabindex: 0, role: "img", "aria-label": `${scene.title}. Arrow keys turn it; plus and minus zoom.` });
+  const view = { ...extent(scene), turn: 0, tilt: scene.globe_radius ? 0 : 0.5, zoom: 1, follow: false };
+  // Frames follow the rows, which lie closest where most happens.
+  const { times } = scene.tracks.reduce((a, b) => (b.times.length > a.times.length ? b : a));
+  let [share, playing, last] = [0, false, 0];
+  const slider = h("input", { type: "range", min: 0, max: 1000, value: 0, "aria-label": "Time", oninput: () => ((share = slider.value / 1000), play(false)) });
+  const toggle = h("button", { onclick: () => play(!playing) });
+  const render = () => {
+    const at = share * (times.length - 1);
+    draw(canvas, scene, view, between([times[Math.floor(at)]], [times[Math.ceil(at)]], at % 1)[0]);
+  };
+  const frame = (now) => {
+    if (!playing || signal.aborted) return;
+    share = (share + Math.max(0, Math.min(now - last, 100)) / 1000 / SECONDS_TO_PLAY) % 1;
+    [last, slider.value] = [now, 1000 * share];
+    render();
+    requestAnimationFrame(frame);
+  };
+  function play(on) {
+    if (on && !playing) requestAnimationFrame(frame);
+    [playing, toggle.textContent] = [on, on ? "Pause" : "Play"];
+    render();
+  }
+  const move = (turn, tilt, zoom) => {
+    Object.assign(view, { turn: view.turn + turn, tilt: view.tilt + tilt, zoom: Math.max(0.01, Math.min(1e4, view.zoom * zoom)) });
+    render();
+  };
+  const zoom = (label, mark, factor) => h("button", { class: "quiet", "aria-label": label, onclick: () => move(0, 0, factor) }, mark);
+  const follow = h("input", { type: "checkbox", onchange: () => ((view.follow = follow.checked), render()) });
+  listen(canvas, move);
+  new ResizeObserver(render).observe(canvas);
+  play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+  return h("div", {}, canvas,
+    h("p", { class: "actions" }, toggle, slider, zoom("Zoom in", "+", 1.5), zoom("Zoom out", "−", 1 / 1.5), h("label", {}, follow, " Follow")),
+    h("p", { class: "soft" }, `${scene.title}. Drag or use the arrow keys to turn it.`));
+}

@@ -1,0 +1,92 @@
+"""The commands about jobs that exist, and about catalogues."""
+
+import itertools
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from osculate_cli.following import AsJson, Files, NoWait, Only, Part, Url, Wanted, follow, honest_exit
+
+jobs_app = typer.Typer()
+catalogue_app = typer.Typer(no_args_is_help=True, help="Keep orbit files in the service under names.")
+_PANEL = "Jobs"
+JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
+
+
+def connect(url: str | None) -> Any:
+    from osculate_cli.client import Client
+
+    return Client(url)
+
+
+def _list(rows: list[dict[str, Any]], columns: tuple[str, ...], as_json: bool) -> None:
+    from osculate_cli.display import show_rows
+
+    typer.echo(json.dumps(rows, indent=2)) if as_json else show_rows(rows, columns)
+
+
+@jobs_app.command(rich_help_panel=_PANEL)
+def jobs(
+    status: Annotated[str | None, typer.Option(help="Only those with this status.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Only those of this kind.")] = None,
+    limit: Annotated[int, typer.Option(min=1, help="How many.")] = 20,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """List your jobs, newest first."""
+    with honest_exit(), connect(url) as client:
+        found = client.jobs(**{name: value for name, value in (("status", status), ("kind", kind)) if value})
+        rows = [
+            job.document | ({} if as_json else {"progress": f"{job['progress']:.0%}"})
+            for job in itertools.islice(found, limit)
+        ]
+        _list(rows, ("id", "kind", "status", "progress", "created_at"), as_json)
+
+
+@jobs_app.command(rich_help_panel=_PANEL)
+def wait(
+    job: JobId, url: Url = None, as_json: AsJson = False, files: Files = None, part: Part = None, only: Only = None
+) -> None:
+    """Follow a job to its end, and show its result."""
+    with honest_exit(), connect(url) as client:
+        follow(client.job(job), Wanted(as_json, files, part, only), url)
+
+
+@jobs_app.command(rich_help_panel=_PANEL)
+def download(job: JobId, url: Url = None, files: Files = None, part: Part = None, only: Only = None) -> None:
+    """Save a finished job's tables or pictures; without -o, every table as CSV."""
+    with honest_exit(), connect(url) as client:
+        result = client.job(job).result(timeout_s=0)
+        for path in files or [Path(f"{job[:8]}-{name}.csv") for name in ([part] if part else result["tables"])]:
+            typer.echo(result.save(path, part if files else path.stem[9:], only=only))
+
+
+@jobs_app.command(rich_help_panel=_PANEL)
+def cancel(job: JobId, url: Url = None) -> None:
+    """Stop a job."""
+    with honest_exit(), connect(url) as client:
+        typer.echo(client.job(job).cancel()["status"])
+
+
+@catalogue_app.command("list")
+def list_catalogues(url: Url = None, as_json: AsJson = False) -> None:
+    """List the catalogues."""
+    with honest_exit(), connect(url) as client:
+        _list(client.catalogues(), ("name", "n_orbits", "n_passed_over", "file_format", "loaded_at"), as_json)
+
+
+@catalogue_app.command()
+def load(name: str, file: Path, url: Url = None, no_wait: NoWait = False, as_json: AsJson = False) -> None:
+    """Upload an orbit file, plain or gzip. It replaces any catalogue of that name."""
+    with honest_exit(), connect(url) as client:
+        job = client.load_catalogue(name, file)
+        typer.echo(job.id) if no_wait else follow(job, Wanted(as_json), url)
+
+
+@catalogue_app.command()
+def delete(name: str, url: Url = None) -> None:
+    """Remove a catalogue."""
+    with honest_exit(), connect(url) as client:
+        client.delete_catalogue(name)

@@ -1,0 +1,139 @@
+"""A command for each kind of job, with an option for each field of its schema."""
+
+import inspect
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from marshmallow import fields
+from marshmallow.validate import OneOf
+
+from osculate_cli import following
+from osculate_cli.following import Wanted, follow, honest_exit, present
+from osculate_cli.job_commands import connect
+from osculate_cli.shorthands import NO_SHORTHAND, SHORTHANDS, add_targets, loosely, observer_of, read_request, set_field
+from osculate_jobs.kinds.base import KindSchema, Request
+from osculate_jobs.kinds.registry import KINDS
+
+ALIASES = {"fit": "orbit-determination"}
+_FIELDS = "Fields"
+_WITH_TARGETS = ("ephemeris", "close-approaches", "field-search")
+_SHARED: dict[str, Any] = {
+    "request_file": Annotated[
+        Path | None, typer.Option("--request", help="A request in JSON, which options then change.")
+    ],
+    "assignments": Annotated[list[str] | None, typer.Option("--set", help="FIELD.INNER=VALUE; may be repeated.")],
+    "url": following.Url,
+    "local": following.Local,
+    "no_wait": following.NoWait,
+    "as_json": following.AsJson,
+    "files": following.Files,
+    "part": following.Part,
+    "only": following.Only,
+}
+
+
+def _option(name: str, field: fields.Field, is_file: bool) -> Any:
+    choices = next((f"One of {', '.join(each.choices)}" for each in field.validators if isinstance(each, OneOf)), "")
+    flag, words = (
+        "--" + name.replace("_", "-").lower(),
+        ". ".join(filter(None, [field.metadata.get("description"), choices])),
+    )
+    if isinstance(field, fields.Boolean):
+        return Annotated[bool | None, typer.Option(f"{flag}/--no-{flag[2:]}", help=words, rich_help_panel=_FIELDS)]
+    shape = (
+        "FILE"
+        if is_file
+        else "NUMBER"
+        if isinstance(field, fields.Number)
+        else "TEXT"
+        if isinstance(field, fields.String)
+        else "VALUE"
+    )
+    return Annotated[str | None, typer.Option(flag, help=words, metavar=shape, rich_help_panel=_FIELDS)]
+
+
+def _value(name: str, field: fields.Field, given: str | bool) -> Any:
+    if isinstance(given, bool) or isinstance(field, fields.String):
+        return given
+    if name == "observer":
+        return observer_of(given)
+    if isinstance(field, fields.List) and isinstance(field.inner, fields.String) and not given.startswith("["):
+        return [item.strip() for item in given.split(",")]
+    value = loosely(given)
+    return [value] if isinstance(field, fields.List) and not isinstance(value, list) else value
+
+
+def _positional(kind: str, schema: KindSchema) -> Any:
+    if kind in _WITH_TARGETS:
+        words = "A file of orbits, the id of a fit, or names" + " of planets or small bodies" * (kind == "ephemeris")
+        return Annotated[list[str] | None, typer.Argument(metavar="TARGET...", help=words)]
+    words = "A file of observations" if "observations" in schema.fields else "A request in JSON"
+    return Annotated[Path | None, typer.Argument(metavar="FILE", help=words)]
+
+
+def _request(kind: str, schema: KindSchema, given: dict[str, Any]) -> tuple[Request, dict[str, Path]]:
+    """Later sources win: the file, then options, then --set."""
+    first, is_observed, files = given.get("first"), "observations" in schema.fields, dict[str, Path]()
+    source = given.get("request_file") or (None if kind in _WITH_TARGETS or is_observed else first)
+    request, shorthand = read_request(source) if source else {}, SHORTHANDS.get(kind, NO_SHORTHAND)
+    for name, field in schema.fields.items():
+        if f"field_{name}" in given and name in schema.text_fields:
+            files[name] = Path(given[f"field_{name}"])
+        elif f"field_{name}" in given:
+            request[name] = _value(name, field, given[f"field_{name}"])
+    if kind in _WITH_TARGETS:
+        add_targets(request, files, kind, first or [])
+    elif is_observed and first:
+        files["observations"] = first
+    shorthand.apply(request, {name: given[name] for name in shorthand.options if name in given})
+    for assignment in given.get("assignments", ()):
+        set_field(request, assignment)
+    return {name: value for name, value in request.items() if name not in files}, files
+
+
+def _run(kind: str, schema: KindSchema, given: dict[str, Any]) -> None:
+    from osculate_cli.display import progress_bar
+
+    wanted, (request, files) = Wanted(*(given.get(name) for name in Wanted._fields)), _request(kind, schema, given)  # type: ignore[arg-type]
+    with ExitStack() as stack:
+        if given["local"]:
+            from osculate_cli.local import run_locally
+
+            with progress_bar(kind) as show:
+                result = stack.enter_context(run_locally(kind, request, files, lambda share: show(share, "")))
+            return present(result, wanted)
+        job = stack.enter_context(connect(given.get("url"))).submit(kind, request, files=files)
+        return typer.echo(job.id) if given["no_wait"] else follow(job, wanted, given.get("url"))
+
+
+def kind_command(name: str) -> Any:
+    """None if there is no such kind."""
+    if (kind := ALIASES.get(name, name)) not in KINDS:
+        return None
+    schema, shorthand = KINDS[kind](), SHORTHANDS.get(kind, NO_SHORTHAND)
+    annotations: dict[str, Any] = {"first": _positional(kind, schema)}
+    for option, words in shorthand.options.items():
+        shape: Any = list[str] | None if option in shorthand.repeated else str | None
+        annotations[option] = Annotated[shape, typer.Option(f"--{option}", help=words)]
+    annotations |= {
+        f"field_{each}": _option(each, field, each in schema.text_fields) for each, field in schema.fields.items()
+    }
+    annotations |= _SHARED
+
+    def command(**values: Any) -> None:
+        with honest_exit():
+            _run(kind, schema, {key: value for key, value in values.items() if value is not None})
+
+    defaults = dict.fromkeys(annotations) | dict.fromkeys(("local", "no_wait", "as_json"), False)
+    parameters = [
+        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=defaults[key], annotation=each)
+        for key, each in annotations.items()
+    ]
+    command.__signature__, command.__annotations__ = inspect.Signature(parameters), annotations  # type: ignore[attr-defined]
+    summary = f"The same as {kind}." if name in ALIASES else inspect.getdoc(KINDS[kind])
+    (app := typer.Typer(add_completion=False)).command(
+        name, help=summary, rich_help_panel="Kinds of job", no_args_is_help=True
+    )(command)
+    return typer.main.get_command(app)

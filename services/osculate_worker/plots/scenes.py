@@ -1,0 +1,142 @@
+"""Paths in three dimensions, which a picture draws from above and the web page plays back."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from osculate.arrays import Floats, norm
+from osculate.constants import GM_SUN_AU3_D2, J2000_JD
+from osculate.sky.bodies import EARTH, MAJOR_NAMES, MOON, SUN
+from osculate.sky.frames import to_ecliptic
+from osculate.sky.kernels import body_states
+from osculate.twobody.elements import elements_from_state
+from osculate.twobody.universal import propagate_conic
+from osculate_worker.orbits import orbit_from_json
+from osculate_worker.plots.subject import MOST_OBJECTS, Subject, evenly
+
+_FRAMES, _MOST_FRAMES, _SAMPLES_SHOWN = 600, 2000, 30
+_LENGTH_UNITS = {"si": "m", "au-day-msun": "au", "au-year-msun": "au"}
+_TIME_UNITS = {"si": "s", "au-day-msun": "d", "au-year-msun": "yr"}
+
+
+class Track(NamedTuple):
+    name: str
+    times: Floats
+    points: Floats
+    line: Floats | None = None  # the path to draw, where the points are too few to show it
+    faint: bool = False
+
+
+class Scene(NamedTuple):
+    title: str
+    tracks: list[Track]
+    length_unit: str = ""
+    time_unit: str = ""
+    globe_radius: float = 0.0
+
+
+def _outline(gm: float, state: Floats) -> Floats:
+    """A whole ellipse, or as much of any conic as lies near."""
+    conic = elements_from_state(gm, state)
+    (toward, ahead), e, semilatus = conic.axes, float(conic.e), float(conic.q * (1 + conic.e))
+    reach = max(1.5 * float(norm(state[:3])), (40 if e < 1 else 6) * float(conic.q))
+    widest = math.acos(max(-1.0, min(1.0, (semilatus / reach - 1) / max(e, 1e-12))))
+    true = widest * np.sin(np.linspace(-math.pi / 2, math.pi / 2, 400))[:, None]
+    return semilatus / np.maximum(1 + e * np.cos(true), 1e-12) * (np.cos(true) * toward + np.sin(true) * ahead)
+
+
+def _elapsed(gm: float, state: Floats) -> Floats:
+    """One period, or as long as the body stays near."""
+    conic, distance = elements_from_state(gm, state), float(norm(state[:3]))
+    period = math.tau / math.sqrt(gm * float(conic.inverse_a) ** 3) if conic.closed else math.inf
+    return np.linspace(
+        0, period if period < 60 * math.sqrt(distance**3 / gm) else 3 * math.sqrt(distance**3 / gm), _FRAMES
+    )
+
+
+def _on_conic(name: str, gm: float, state: Floats, times: Floats, since: float = 0.0, faint: bool = False) -> Track:
+    return Track(name, times, propagate_conic(gm, state, times + since)[:, :3], _outline(gm, state), faint)
+
+
+def _among_planets(subject: Subject) -> Scene:
+    fitted = subject.kind == "orbit-determination"
+    given = (
+        [fit["orbit"] for fit in subject["objects"] if fit["orbit"]][:MOST_OBJECTS] if fitted else [subject["orbit"]]
+    )
+    orbits, gm = [orbit_from_json(each) for each in given], GM_SUN_AU3_D2
+    epoch, times = orbits[0].epoch_jd_tdb, _elapsed(gm, orbits[0].state)
+    tracks = [_on_conic(each.name, gm, to_ecliptic(each.state), times, epoch - each.epoch_jd_tdb) for each in orbits]
+    reach = max(norm(track.line).max() for track in tracks if track.line is not None)
+    if fitted and len(subject["objects"]) == 1 and subject["objects"][0]["verdict"] != "determined":
+        drawn = subject.columns("samples", *subject.result.tables["samples"]["columns"][2:], most=_SAMPLES_SHOWN)
+        tracks += [
+            _on_conic("", gm, state, times, faint=True) for state in to_ecliptic(np.column_stack(list(drawn.values())))
+        ]
+    for index, name in enumerate(MAJOR_NAMES[:-1]):
+        state = to_ecliptic(body_states(index, epoch - J2000_JD) - body_states(SUN, epoch - J2000_JD))
+        if index not in (SUN, MOON) and (index == EARTH or reach / 25 < norm(state[:3]) < max(2.0, 2 * reach)):
+            tracks.append(_on_conic(name.title(), gm, state, times, faint=True))
+    sun = Track("Sun", times[[0, -1]], np.zeros((2, 3)), faint=True)
+    return Scene(f"Osculating orbits at JD {epoch:.1f}, ecliptic of J2000", [*tracks, sun], "au", "d")
+
+
+def _tracks(subject: Subject, table: str, by: str, columns: tuple[str, ...]) -> list[Track]:
+    tracks = []
+    for name, own in subject.groups(table, by, *columns).items():
+        times, *axes = own.values()
+        rows = np.flatnonzero(np.isfinite(axes[0]))
+        rows = rows[evenly(len(rows), _MOST_FRAMES)]
+        tracks.append(Track(name, times[rows], np.column_stack(axes)[rows]))
+    return [track for track in tracks if len(track.times)]
+
+
+def _lone_track(subject: Subject, name: str, *columns: str) -> Track:
+    times, *axes = subject.columns("trajectory", *columns, most=_MOST_FRAMES).values()
+    rows = np.argsort(times)
+    rows = rows[np.isfinite(axes[0][rows])]
+    return Track(name, times[rows], np.column_stack(axes)[rows])
+
+
+def _flight(subject: Subject) -> Scene:
+    track, last = (
+        _lone_track(subject, "vehicle", "time_s", "x_m", "y_m", "z_m"),
+        subject.columns("trajectory", "altitude_m", most=2),
+    )
+    radius_km = (norm(track.points[-1]) - last["altitude_m"][-1]) / 1000
+    return Scene(
+        "The flight, in axes that turn with the planet",
+        [track._replace(points=track.points / 1000)],
+        "km",
+        "s",
+        radius_km,
+    )
+
+
+def scene_of(subject: Subject, name: str) -> Scene:
+    if name == "orbit":
+        return _among_planets(subject)
+    if subject.kind == "ephemeris":
+        tracks = _tracks(subject, "vectors", "object", ("time_jd_tdb", "x_au", "y_au", "z_au"))
+        centre = Track(subject["center"], np.zeros(1), np.zeros((1, 3)), faint=True)
+        return Scene(f"Paths about {subject['center']}, {subject['frame']} axes", [*tracks, centre], "au", "JD")
+    if subject.kind == "nbody":
+        tracks, units = _tracks(subject, "trajectory", "body", ("t", "x", "y", "z")), subject["units"]
+        title = "Paths" + f" of the first {MOST_OBJECTS} bodies" * (subject["n_bodies"] > MOST_OBJECTS)
+        return Scene(title, tracks, _LENGTH_UNITS.get(units, ""), _TIME_UNITS.get(units, ""))
+    if subject.kind == "two-body":
+        gm, state = subject["gm"], np.array(subject["state"])
+        body = _on_conic("body", gm, state, _elapsed(gm, state))
+        focus = Track("focus", np.zeros(1), np.zeros((1, 3)), faint=True)
+        return Scene(
+            f"The orbit: {subject['elements']['conic']}",
+            [body._replace(line=None) if subject["elements"]["conic"] == "radial" else body, focus],
+        )
+    if subject.kind == "three-body":
+        mu = subject.request["mass_fraction"]
+        primaries = [
+            Track(name, np.zeros(1), np.array([[x, 0, 0]]), faint=True)
+            for name, x in (("primary", -mu), ("secondary", 1 - mu))
+        ]
+        return Scene("The path in the rotating frame", [_lone_track(subject, "body", "t", "x", "y", "z"), *primaries])
+    return _flight(subject)

@@ -1,0 +1,59 @@
+"""Which of a kind's tables is its main one, and which pictures can be drawn of a result."""
+
+from osculate_jobs.checkpoint import Checkpoint
+
+_MAIN_TABLES = (
+    "residuals",
+    "ephemeris",
+    "vectors",
+    "approaches",
+    "matches",
+    "solutions",
+    "states",
+    "trials",
+    "trajectory",
+)
+_FLIGHT = {"descent": "trajectory", "paths": "trajectory"}
+# For each picture, a table that must have rows, or else a field that the summary must have.
+_PICTURES = {
+    "orbit-determination": {"residuals": "residuals", "orbit": "objects"},
+    "observation-check": {"arcs": "objects"},
+    "ephemeris": {
+        "sky": "ephemeris",
+        "altitude": "ephemeris",
+        "orbit": "orbit",
+        "paths": "vectors",
+        "elements": "elements",
+    },
+    "close-approaches": {"approaches": "approaches"},
+    "field-search": {"field": "matches"},
+    "kepler": {"convergence": "solutions"},
+    "two-body": {"paths": "state"},
+    "masses": {"third-law": "period"},
+    "three-body": {"zero-velocity": "lagrange_points", "paths": "trajectory"},
+    "nbody": {"paths": "trajectory", "energy": "integrals"},
+    "landing": _FLIGHT,
+    "landing-design": {"corridor": "corridor", **_FLIGHT},
+    "landing-dispersion": {"footprint": "trials"},
+}
+# These may also be had as JSON, to be played back.
+SCENES = ("orbit", "paths")
+PICTURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "json": "application/json"}
+
+
+def main_table(names: list[str]) -> str | None:
+    return next((name for name in (*_MAIN_TABLES, *names) if name in names), None)
+
+
+def pictures_of(kind: str, result: Checkpoint) -> list[str]:
+    def has(source: str) -> bool:
+        if source == "objects" and kind == "orbit-determination":
+            return any(fit["orbit"] for fit in result.summary[source])
+        return bool(result.tables[source]["rows"] if source in result.tables else result.summary.get(source))
+
+    names = [name for name, source in _PICTURES.get(kind, {}).items() if has(source)]
+    return [name for name in names if name != "altitude" or has("on_ground")]
+
+
+def picture_key(job_id: str, name: str, extension: str) -> str:
+    return f"{job_id}/plots/{name}.{extension}"

@@ -1,0 +1,221 @@
+"""astroquery and pyvo, unmodified, against a service with keys."""
+
+import json
+from types import SimpleNamespace
+
+import astropy.units as u
+import numpy as np
+import pytest
+import pyvo
+import requests
+from astroquery import imcce, jplhorizons
+from astroquery.jplhorizons import Horizons
+
+from examples.synthetic_catalogue import EPOCH_JD, mpcorb_lines
+from tests.client import Client
+from tests.needs import reference
+from tests.processes import Machine
+from tests.service.requests import MARS, orbit
+
+KEY, OTHER = "observer-secret-0123456789", "another-secret-0123456789"
+JUNE = {"start": "2022-06-10", "stop": "2022-07-10", "step": "10d"}
+COMETS = [orbit("999P/Twin", e=0.6) | {"M1": 11.0, "K1": 12.5}, orbit("(99998) Twin")]
+
+
+def load(client, name, content):
+    client.outcome(client.put(f"/v1/catalogues/{name}", content=content).json()["id"])
+
+
+@pytest.fixture(scope="module")
+def keyed(tmp_path_factory):
+    settings = {"api_keys": f"me:{KEY},other:{OTHER}", "catalogue_writers": "me"}
+    with Machine(tmp_path_factory.mktemp("theirs"), **settings) as machine, pytest.MonkeyPatch.context() as patch:
+        machine.serve()
+        patch.setenv("NO_PROXY", "127.0.0.1")
+        for conf, name in ((jplhorizons.conf, "horizons"), (imcce.conf, "skybot")):
+            getattr(type(conf), f"{name}_server").cfgtype = "string"
+            machine.enter_context(
+                conf.set_temp(f"{name}_server", f"http://:{KEY}@127.0.0.1:{machine.port}/compat/{name}")
+            )
+        client = machine.enter_context(Client(machine.client.base_url, KEY))
+        load(client, "belt", "".join(list(mpcorb_lines(5000))[1600:]))
+        load(client, "comets", json.dumps(COMETS))
+        yield client
+
+
+def real_reply(name, query_type):
+    """A reply from JPL, as the same client reads it."""
+    (reader := Horizons()).query_type = query_type
+    return reader._parse_result(
+        SimpleNamespace(text=reference(f"data/orbits/horizons/{name}").read_text(), raise_for_status=int)
+    )
+
+
+@pytest.fixture(scope="module")
+def ceres(keyed):
+    load(keyed, "ceres", reference("data/orbits/horizons/api_ceres_vectors_range.txt").read_bytes())
+    return lambda **more: Horizons("Ceres", epochs=JUNE, **more)
+
+
+def require_near(ours, theirs, bounds):
+    assert [list(ours[name]) for name in ("targetname", "datetime_str", "H", "G")] == [
+        list(theirs[name]) for name in ("targetname", "datetime_str", "H", "G")
+    ]
+    for name, bound in bounds.items():
+        assert ours[name].unit == theirs[name].unit
+        assert list(ours[name]) == pytest.approx(list(theirs[name]), abs=bound), name
+
+
+def test_ephemerides_match_horizons(ceres, asteroids):
+    # Horizons' apparent right ascension is from an equinox 53 mas away from the IAU's of 2006, and its rates
+    # include precession, which is 0.006 arcsec an hour.
+    bounds = {
+        "datetime_jd": 0,
+        "RA": 5e-6,
+        "DEC": 5e-6,
+        "RA_app": 2.5e-5,
+        "DEC_app": 6e-6,
+        "RA_rate": 6e-3,
+        "DEC_rate": 6e-3,
+        "V": 2e-3,
+    }
+    bounds |= {"r": 1e-9, "delta": 1e-9, "delta_rate": 1e-6, "lighttime": 1e-8, "elong": 1e-4, "alpha": 1e-4}
+    bounds |= {"illumination": 1e-3, "lunar_elong": 0.06, "lunar_illum": 0.01}
+    require_near(ceres().ephemerides(cache=False), real_reply("api_ceres_ephemerides_range.txt", "ephemerides"), bounds)
+
+
+def test_vectors_match_horizons(ceres, asteroids):
+    bounds = dict.fromkeys(("x", "y", "z", "range"), 1e-9) | dict.fromkeys(
+        ("vx", "vy", "vz", "range_rate", "lighttime"), 1e-11
+    )
+    require_near(ceres().vectors(cache=False), real_reply("api_ceres_vectors_range.txt", "vectors"), bounds)
+
+
+def test_elements_match_horizons(ceres, asteroids):
+    bounds = dict.fromkeys(("e", "q", "a", "Q", "n"), 1e-9) | dict.fromkeys(
+        ("incl", "Omega", "w", "M", "nu", "Tp_jd", "P"), 1e-6
+    )
+    require_near(ceres().elements(cache=False), real_reply("api_ceres_elements_range.txt", "elements"), bounds)
+
+
+def test_a_site_of_ones_own_matches_horizons_with_its_marks_for_sun_and_moon(keyed):
+    text = reference("data/orbits/horizons/1543_observer_user_site.txt").read_text()
+    load(keyed, "bourgeois", text)
+    site, times = (
+        {"lon": 283.6154, "lat": 42.458, "elevation": 0.4572},
+        {"start": "2022-Sep-02 01:14", "stop": "2022-Sep-02 04:03", "step": "1m"},
+    )
+    ours, rows = (
+        Horizons("1543", location=site, epochs=times).ephemerides(cache=False),
+        text.split("$$SOE\n")[1].split("\n$$EOE")[0].split("\n"),
+    )
+    assert list(ours["RA"]) == pytest.approx(
+        [15 * np.array(row[41:52].split(), float) @ [1, 1 / 60, 1 / 3600] for row in rows], abs=3e-5
+    )
+    assert np.ma.filled(ours["solar_presence"], " ").tolist() == [row[37] for row in rows]
+    # Horizons marks the Moon until its refracted limb sets, which a fixed depression matches to a minute or so.
+    assert sum(mine != row[38] for mine, row in zip(np.ma.filled(ours["lunar_presence"], " "), rows, strict=True)) <= 1
+
+
+def test_targets_places_and_cutoffs(keyed):
+    day = {"start": "2027-01-10", "stop": "2027-01-11", "step": "1h"}
+    dark = Horizons("499", location="568", epochs=day).ephemerides(skip_daylight=True, airmass_lessthan=2, cache=False)
+    assert 3 < len(dark) < 12 and dark["airmass"].max() <= 2 and dark["targetname"][0] == "Mars Barycenter (4)"
+    comet = Horizons("999P", id_type="designation", epochs=[2461401.5, 2461400.5]).ephemerides(
+        closest_apparition=True, quantities="1,9", cache=False
+    )
+    assert (
+        comet["M1"][0],
+        comet["k1"][0],
+        list(comet["datetime_jd"]),
+        "Tmag" in comet.colnames,
+        "delta" in comet.colnames,
+    ) == (11, 12.5, [2461400.5, 2461401.5], True, False)
+    moon = Horizons("301", location="500@399", epochs=day | {"step": "4"}).vectors(refplane="earth", cache=False)
+    assert len(moon) == 5 and moon["range"].to(u.km).value == pytest.approx(4e5, rel=0.02)
+    assert keyed.get("/v1/jobs", params={"kind": "ephemeris"}).json()["jobs"] == []
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        (lambda: Horizons("Nobody").ephemerides(cache=False), "Unknown target"),
+        (lambda: Horizons("Twin").ephemerides(cache=False), r"(?s)Ambiguous.*999P/Twin.*\(99998\) Twin"),
+        (lambda: Horizons("599").ephemerides(cache=False), "ask for its barycentre"),
+        (lambda: Horizons("4").ephemerides(refraction=True, cache=False), "APPARENT can only be AIRLESS"),
+        (lambda: Horizons("4").ephemerides(optional_settings={"TIME_ZONE": "+01:00"}, cache=False), "TIME_ZONE"),
+        (lambda: Horizons("4").vectors(aberrations="apparent", cache=False), "VEC_CORR"),
+        (lambda: Horizons("4", location="568").vectors(cache=False), "CENTER"),
+        (lambda: Horizons("4", epochs=1e9).vectors(cache=False), "DE440"),
+        (lambda: Horizons("4", epochs=JUNE | {"stop": "2100-01-01", "step": "1m"}).vectors(cache=False), "90,024"),
+    ],
+)
+def test_what_cannot_be_served_is_an_error(keyed, query, words):
+    with pytest.raises(ValueError, match=words):
+        query()
+
+
+def test_a_cone_search_finds_what_field_search_does_and_the_planets(keyed):
+    mars = keyed.run("ephemeris", {"bodies": ["mars"], "times": {"jd": [EPOCH_JD]}, "observer": "I41"}).rows(
+        "ephemeris"
+    )[0]
+    field = {"ra_deg": mars["ra_deg"], "dec_deg": mars["dec_deg"], "radius_deg": 3, "time_jd_utc": EPOCH_JD}
+    ours = keyed.run("field-search", {"catalogue": "belt", "observer": "I41", "fields": [field]}).rows("matches")
+    planet, *found = imcce.Skybot.cone_search(
+        (field["ra_deg"], field["dec_deg"]), 3, EPOCH_JD, location="I41", cache=False
+    )
+    assert (planet["Name"], planet["Type"]) == ("Mars", "Planet") and len(ours) > 3
+    assert [f"({row['Number']}) {row['Name']}" for row in found] == [row["object"] for row in ours]
+    for theirs, name, unit in (
+        ("RA", "ra_deg", u.deg),
+        ("DEC", "dec_deg", u.deg),
+        ("RA_rate", "ra_rate_cosdec_arcsec_h", u.arcsec / u.h),
+    ):
+        assert [float(row[theirs].to_value(unit)) for row in found] == pytest.approx(
+            [row[name] for row in ours], abs=3e-7
+        )
+    with pytest.warns(match="No objects"):
+        imcce.Skybot.cone_search((0, 89), 0.01, EPOCH_JD, cache=False)
+
+
+def session(key):
+    (keyed := requests.Session()).headers["Authorization"] = f"Bearer {key}"
+    return keyed
+
+
+def create(client, kind, request):
+    return pyvo.dal.AsyncTAPJob.create(f"{client.base_url}/uws/{kind}", json.dumps(request), session=session(KEY))
+
+
+def test_a_uws_job_waits_to_be_run_and_gives_a_votable(keyed):
+    job = create(keyed, "ephemeris", MARS)
+    expected = keyed.run("ephemeris", MARS).table("ephemeris")["ra_deg"].to_pylist()
+    assert (job.phase, job.uws_version, job.owner, json.loads(job.query)["bodies"]) == (
+        "PENDING",
+        "1.1",
+        "me",
+        ["mars"],
+    )
+    table = job.run().wait().fetch_result().to_table()
+    assert (job.phase, list(table["ra_deg"]), table["ra_deg"].unit) == ("COMPLETED", expected, u.deg)
+    listed = pyvo.dal.TAPService(f"{keyed.base_url}/uws/ephemeris", session=session(KEY)).get_job_list(
+        phases=["COMPLETED"], last=2
+    )
+    assert listed[1].jobid == job.job_id
+    assert session(OTHER).get(job.url).status_code == 404
+    job.delete()
+    assert keyed.status_of(f"/v1/jobs/{job.job_id}") == 404
+
+
+def test_uws_errors_aborts_and_results_without_tables(keyed):
+    with pytest.raises(pyvo.DALQueryError, match="did you mean observer"):
+        create(keyed, "ephemeris", MARS | {"obsever": "568"}).run().wait().raise_if_error()
+    long = create(keyed, "nbody", {"preset": "outer-planets", "integrator": "wisdom-holman", "duration": 1e12})
+    assert long.run().abort().phase == "ABORTED"
+    masses = create(keyed, "masses", {"units": "au-year-msun", "period": 8, "semimajor_axis": 4}).run().wait()
+    assert masses.fetch_result()["total_mass"][0] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("path", ["/compat/horizons", "/compat/skybot", "/uws/ephemeris/async"])
+def test_they_need_the_same_keys(keyed, path):
+    assert requests.get(f"{keyed.base_url}{path}", auth=("", "wrong-secret-0123456789")).status_code == 401
