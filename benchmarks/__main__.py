@@ -6,7 +6,20 @@ import platform
 import sys
 from pathlib import Path
 
-NAMES = ("main_belt", "kepler", "nbody", "long_runs", "landing", "honesty", "real_fits", "survey", "latency", "soak")
+NAMES = (
+    "small_bodies",
+    "through_http",
+    "topocentric",
+    "kepler",
+    "nbody",
+    "long_runs",
+    "landing",
+    "honesty",
+    "real_fits",
+    "survey",
+    "latency",
+    "soak",
+)
 
 
 def _processor() -> str:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.main_belt import synthetic_belt
 from benchmarks.peers import Peer
+from benchmarks.small_bodies import synthetic_belt
 from benchmarks.timing import best_of, report_ratio
 from osculate.arrays import Floats
 from osculate.nbody.presets import planets

@@ -4,14 +4,13 @@ import json
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from types import SimpleNamespace
 
 import pyarrow as pa
 
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
-from osculate_worker.direct import run_directly
+from osculate_worker.direct import NothingStored, run_directly
 
 
 @dataclass
@@ -45,9 +44,9 @@ def run_kind(kind, request, *, resuming=False, earlier=None, **settings):
     with tempfile.TemporaryDirectory() as folder:
         schema, settings = KINDS[kind](), Settings(data_dir=Path(folder), **settings)
         schema.require_size(request, settings)
-        prepared = schema.prepare(
-            schema.load(request), settings, SimpleNamespace(result=lambda job_id, kind: earlier, catalogues=list)
-        )
+        finder = NothingStored(settings)
+        finder.result = lambda job_id, kind: earlier
+        prepared = schema.prepare(schema.load(request), settings, finder)
         _, result, failure = run_directly(kind, prepared, settings, steps=steps)
         read = ResultStore(settings).get_table
         tables = {name: pa.concat_tables(map(read, table["parts"])) for name, table in result.tables.items()}

@@ -10,6 +10,7 @@ import uuid
 from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
+import pyarrow as pa
 import structlog
 from marshmallow import ValidationError
 from redis import RedisError
@@ -24,6 +25,7 @@ from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import KindSchema, Request, require_work
 from osculate_jobs.ledger import Ledger, Retried, Submission
+from osculate_jobs.orbit_parts import store_parts
 from osculate_jobs.outputs import picture_key
 from osculate_jobs.record import FORMAT_VERSION, JobRecord, Status
 from osculate_jobs.settings import Settings
@@ -66,12 +68,11 @@ class Desk:
         retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
         fingerprint = _digest(schema.kind, request) if retry_key else ""
         if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
-            request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self, owner))
+            job_id = uuid.uuid4().hex
+            request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self, owner, job_id))
             require_work(cost_s, self.settings)
             uses = list(map(version_folder, request.get("catalogue_versions", ())))
-            job = Submission(
-                uuid.uuid4().hex, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses
-            )
+            job = Submission(job_id, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses)
             accepted = self._create(job._replace(deadline_s=deadline_s, held=held), request)
         if accepted.fingerprint != fingerprint:
             raise ValidationError(f"Was used for a different request, job {accepted.job_id}.", "Idempotency-Key")
@@ -197,6 +198,7 @@ class Desk:
 class _Finder(NamedTuple):
     desk: Desk
     owner: str
+    job_id: str
 
     def result(self, job_id: str, kind: str) -> Checkpoint:
         try:
@@ -212,3 +214,7 @@ class _Finder(NamedTuple):
 
     def catalogues(self) -> list[Catalogue]:
         return self.desk.catalogues()
+
+    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
+        self.desk.ledger.reserve(self.job_id)
+        return store_parts(self.desk.store, self.job_id, orbits)

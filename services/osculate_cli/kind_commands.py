@@ -68,7 +68,7 @@ def _value(name: str, field: fields.Field, given: str | bool) -> Any:
 def _positional(kind: str, schema: KindSchema) -> Any:
     if kind in _WITH_TARGETS:
         words = "A file of orbits, the id of a fit, or names" + " of planets or small bodies" * (kind == "ephemeris")
-        return Annotated[list[str] | None, typer.Argument(metavar="TARGET...", help=words)]
+        return Annotated[list[str] | None, typer.Argument(metavar="TARGET", help=words)]
     words = "A file of observations" if "observations" in schema.fields else "A request in JSON"
     return Annotated[Path | None, typer.Argument(metavar="FILE", help=words)]
 

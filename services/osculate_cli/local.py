@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from marshmallow import ValidationError
 
@@ -22,19 +22,8 @@ from osculate_jobs.kinds.base import require_work
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
-from osculate_worker.direct import run_directly
+from osculate_worker.direct import NothingStored, run_directly
 from osculate_worker.plots.subject import Subject
-
-
-class _NothingStored:
-    def result(self, job_id: str, kind: str) -> NoReturn:
-        raise InputError("jobs are kept by a service; with --local, give the file that --json wrote")
-
-    def catalogue(self, name: str) -> NoReturn:
-        raise InputError("catalogues are kept by a service; with --local, give the file itself")
-
-    def catalogues(self) -> list[Any]:
-        return []
 
 
 @contextmanager
@@ -73,7 +62,7 @@ def run_locally(
             for name, path in files.items():
                 with naming(name):
                     fields[name] = decode(path.read_bytes())
-            prepared = schema.prepare(checked(schema, fields, settings), settings, _NothingStored())
+            prepared = schema.prepare(checked(schema, fields, settings), settings, NothingStored(settings))
             require_work(prepared.cost_s, settings)
             compile_once(lambda line: print(line, file=sys.stderr))
             resolved, result, failure = run_directly(kind, prepared, settings, report)

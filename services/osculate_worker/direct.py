@@ -3,14 +3,39 @@
 import json
 import uuid
 from collections.abc import Callable, Iterator
+from typing import Any
+
+import pyarrow as pa
 
 from osculate.arrays import no_tick
+from osculate.errors import InputError
+from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Prepared, Request
+from osculate_jobs.orbit_parts import store_parts
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 from osculate_worker.output import SliceOutput
 from osculate_worker.runner import Context, Runner, Step, runner_for
+
+
+class NothingStored:
+    """The `Finder` of a process that has no earlier jobs and no catalogues."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def result(self, job_id: str, kind: str) -> Checkpoint:
+        raise InputError("jobs are kept by a service; with --local, give the file that --json wrote")
+
+    def catalogue(self, name: str) -> Catalogue:
+        raise InputError("catalogues are kept by a service; with --local, give the file itself")
+
+    def catalogues(self) -> list[Catalogue]:
+        return []
+
+    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
+        return store_parts(ResultStore(self._settings), uuid.uuid4().hex, orbits)
 
 
 def _all_steps(runner: Runner, request: Request, context: Context) -> Iterator[Step]:

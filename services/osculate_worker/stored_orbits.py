@@ -1,11 +1,10 @@
-"""Orbits from a file or a catalogue, kept in the result store as tables with an index of names beside each."""
+"""Resolving a request: reading its file of orbits, and looking up its names."""
 
 import io
 import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from marshmallow import ValidationError
 
@@ -17,32 +16,9 @@ from osculate.formats.orbits.rows import Batch
 from osculate.orbit_table import ORBIT_SCHEMA, table_of
 from osculate_jobs.kinds.base import Request, require_work
 from osculate_jobs.kinds.targets import TargetsSchema
+from osculate_jobs.orbit_parts import names_key, store_parts
 from osculate_jobs.store import ResultStore
 from osculate_worker.runner import Context, Resolved
-
-_ORBITS_PER_PART = 65_536
-
-
-def in_parts(batches: Iterable[Batch]) -> Iterator[Batch]:
-    """The same orbits, notes and warnings, in batches of one size. The last may have no orbit."""
-    held = Batch(ORBIT_SCHEMA.empty_table(), [], [])
-    for batch in batches:
-        held = Batch(
-            pa.concat_tables([held.orbits, batch.orbits]), held.notes + batch.notes, held.warnings + batch.warnings
-        )
-        while len(held.orbits) > _ORBITS_PER_PART:
-            yield held._replace(orbits=held.orbits[:_ORBITS_PER_PART])
-            held = Batch(held.orbits[_ORBITS_PER_PART:], [], [])
-    yield held
-
-
-def store_part(store: ResultStore, key: str, orbits: pa.Table, *, indexed: bool = False) -> dict[str, Any]:
-    store.put_table(key, orbits)
-    if indexed:
-        store.put_mapped(f"{key}.names", pa.table({"entry": name_index(orbits["name"].to_pylist())}))
-    epoch = float(np.median(orbits["epoch_jd_tdb"].to_numpy()))
-    uncertain = orbits["covariance"].null_count < len(orbits)
-    return {"key": key, "first": 0, "count": len(orbits), "epoch_jd_tdb": epoch, "uncertain": uncertain}
 
 
 def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterator[pa.Table]:
@@ -58,7 +34,7 @@ def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterato
 
 def _from_catalogue(parts: list[dict[str, Any]], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
     for part in parts:
-        if len(rows := wanted.possible_rows(store.get_mapped(f"{part['key']}.names")["entry"].to_numpy())):
+        if len(rows := wanted.possible_rows(store.get_mapped(names_key(part))["entry"].to_numpy())):
             yield store.get_table(part["key"]).take(rows)
 
 
@@ -104,8 +80,5 @@ def resolve_targets(schema: TargetsSchema, request: Request, context: Context) -
     if not unresolved(request):
         return None
     whole = chosen_orbits(request, context)
-    parts = [
-        store_part(context.store, f"{context.job_id}/orbits.{number}.parquet", batch.orbits)
-        for number, batch in enumerate(in_parts([whole]))
-    ]
+    parts = store_parts(context.store, context.job_id, whole.orbits)
     return resolved(schema, request, {"orbit_parts": parts}, whole.warnings, context)

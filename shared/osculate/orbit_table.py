@@ -1,12 +1,13 @@
 """Many orbits as one Arrow table, which is how files of them are read and stored."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from osculate.arrays import Floats
-from osculate.orbit import STATE_COLUMNS, Nongrav, Orbit, SublimationLaw
+from osculate.orbit import DEFAULT_COMET_SLOPE, DEFAULT_SLOPE, STATE_COLUMNS, Nongrav, Orbit, SublimationLaw
 
 BRIGHTNESS = ("H", "G", "M1", "K1")
 ORBIT_SCHEMA = pa.schema(
@@ -53,9 +54,23 @@ def table_of(orbits: Sequence[Orbit]) -> pa.Table:
     columns = {
         **{name: [getattr(orbit, name) for orbit in orbits] for name in ("name", "epoch_jd_tdb", *BRIGHTNESS)},
         **dict(zip(STATE_COLUMNS, states.T, strict=True)),
-        "mpc_uncertainty": [None] * len(orbits),
         "nongrav": [orbit.nongrav and [*orbit.nongrav[:3], *orbit.nongrav.model] for orbit in orbits],
         "covariance": [None if orbit.covariance is None else orbit.covariance.ravel() for orbit in orbits],
         "covariance_terms": [None if orbit.covariance is None else orbit.covariance_terms for orbit in orbits],
     }
-    return pa.table(columns, ORBIT_SCHEMA)
+    return table_from(columns)
+
+
+def table_from(columns: Mapping[str, Any]) -> pa.Table:
+    """Columns that are left out are null."""
+    count = len(columns["name"])
+    return pa.table(
+        {each.name: columns.get(each.name, pa.nulls(count, each.type)) for each in ORBIT_SCHEMA}, ORBIT_SCHEMA
+    )
+
+
+def bare_table(names: list[str], epochs: list[float], states: list[list[float]]) -> pa.Table:
+    slopes = {"G": np.full(len(names), DEFAULT_SLOPE), "K1": np.full(len(names), DEFAULT_COMET_SLOPE)}
+    return table_from(
+        {"name": names, "epoch_jd_tdb": epochs, **dict(zip(STATE_COLUMNS, np.array(states).T, strict=True)), **slopes}
+    )

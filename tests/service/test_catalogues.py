@@ -144,3 +144,16 @@ def test_all_keys_read_catalogues_and_only_some_write(machine):
         assert ann.put("/v1/catalogues/shared", content=FEW * 3).status_code == 413
         assert ann.put("/v1/catalogues/..x", content=FEW).status_code == 422
         assert ann.put("/v1/catalogues/form", files={"orbit_file": FEW.encode()}).status_code == 202
+
+
+def test_a_long_list_of_bare_states_gives_what_the_full_schema_gives(client):
+    orbits = [
+        {"epoch_jd_tdb": EPOCH_JD, "state": [2.0 + index / 1e4, 0.0, 0.1, 0.0, 0.011, 0.0]} for index in range(6000)
+    ]
+    quick, full = (
+        client.run("ephemeris", {"orbits": each, "times": TONIGHT})
+        for each in (orbits, [orbits[0] | {"G": 0.15}, *orbits[1:]])
+    )
+    assert quick.table("ephemeris") == full.table("ephemeris")
+    orbits[5000]["state"][3] = 6.0
+    assert "orbits.5000.state: The velocity" in client.refusal("ephemeris", {"orbits": orbits, "times": TONIGHT})

@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
@@ -36,8 +37,11 @@ def _draw_scene(figure: Figure, scene: Scene) -> None:
         # Joining points that are far apart along an orbit would draw chords that no body follows.
         sparse = len(line) > 20 and np.median(norm(np.diff(line, axis=0))) > 0.15 * np.ptp(line, axis=0).max()
         width, alpha = (0.7, 0.8 if track.name else 0.2) if track.faint else (1.5, 1)
-        axes.plot(*line.T, "." if sparse else "-", color=colour, linewidth=width, alpha=alpha, markersize=2)
-        if track.name:
+        if not track.name:
+            # A sampled orbit may reach very far, so it does not widen the view.
+            axes.add_artist(Line2D(*line.T, color=colour, linewidth=width, alpha=alpha))
+        else:
+            axes.plot(*line.T, "." if sparse else "-", color=colour, linewidth=width, alpha=alpha, markersize=2)
             axes.plot(*track.points[0, shown], "o", color="#f4b942" if track.name == "Sun" else colour, markersize=5)
     marks = sorted(
         (each for each in scene.tracks if each.faint and each.name not in ("", "Sun")),

@@ -7,15 +7,31 @@ from typing import Any, BinaryIO, cast
 import pyarrow as pa
 
 from osculate.arrays import Tick
+from osculate.formats.names import name_index
 from osculate.formats.orbits.reading import open_orbits
 from osculate.formats.orbits.rows import Batch
+from osculate.orbit_table import ORBIT_SCHEMA
 from osculate.provenance import plain_provenance
 from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.kinds.base import Request
+from osculate_jobs.orbit_parts import ORBITS_PER_PART, names_key, store_part
 from osculate_worker.runner import Context, Step
-from osculate_worker.stored_orbits import in_parts, store_part
 
 _NOTES = pa.schema({"line": pa.int64(), "message": pa.string()})
+
+
+def _in_parts(batches: Iterator[Batch], tick: Tick) -> Iterator[Batch]:
+    """The same orbits, notes and warnings, in batches of one size."""
+    held = Batch(ORBIT_SCHEMA.empty_table(), [], [])
+    for batch in batches:
+        tick()
+        held = Batch(
+            pa.concat_tables([held.orbits, batch.orbits]), held.notes + batch.notes, held.warnings + batch.warnings
+        )
+        while len(held.orbits) > ORBITS_PER_PART:
+            yield held._replace(orbits=held.orbits[:ORBITS_PER_PART])
+            held = Batch(held.orbits[ORBITS_PER_PART:], [], [])
+    yield held
 
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
@@ -25,9 +41,9 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         size = file.seek(0, io.SEEK_END)
         file.seek(0)
         file_format, batches = open_orbits(cast(BinaryIO, file), context.settings.max_catalogue_bytes)
-        for number, batch in enumerate(in_parts(_ticking(batches, lambda: context.report(0.99 * file.tell() / size)))):
-            key = f"{version_folder(context.job_id)}/orbits.{number}.parquet"
-            parts.append(store_part(context.store, key, batch.orbits, indexed=True))
+        for number, batch in enumerate(_in_parts(batches, lambda: context.report(0.99 * file.tell() / size))):
+            parts.append(part := store_part(context.store, version_folder(context.job_id), number, batch.orbits))
+            context.store.put_mapped(names_key(part), pa.table({"entry": name_index(batch.orbits["name"].to_pylist())}))
             notes += batch.notes
             warnings += batch.warnings
     catalogue = Catalogue(
@@ -44,9 +60,3 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         warnings=[*warnings, *map(str, notes)],
         ending={"catalogue": catalogue._asdict()},
     )
-
-
-def _ticking(batches: Iterator[Batch], report: Tick) -> Iterator[Batch]:
-    for batch in batches:
-        report()
-        yield batch

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
+import pyarrow as pa
 from marshmallow import Schema, ValidationError
 
 from osculate_jobs.catalogues import Catalogue
@@ -20,6 +21,9 @@ class Finder(Protocol):
 
     def catalogues(self) -> list[Catalogue]:
         """The newest first."""
+
+    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
+        """Keep orbits for the job, and return its `orbit_parts`."""
 
 
 class Prepared(NamedTuple):

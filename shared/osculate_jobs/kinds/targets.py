@@ -1,8 +1,4 @@
-"""The shared shape of a job's targets.
-
-Orbits from a file or a catalogue reach a runner as `orbit_parts`: for each stored table, its `key`, the `first` row
-and `count` to use, a typical `epoch_jd_tdb`, and whether any orbit is `uncertain`.
-"""
+"""The shared shape of a job's targets."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +9,7 @@ from marshmallow.validate import Length
 
 from osculate.arrays import Floats
 from osculate.errors import InputError, quoted
+from osculate.orbit_table import bare_table
 from osculate_jobs.catalogues import catalogue_name
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
@@ -22,6 +19,8 @@ from osculate_jobs.settings import Settings
 
 SOURCES = ("orbits", "orbit_file", "catalogue", "orbit_job")
 _MOST_ORBITS = 200_000
+# A longer list of bare states, which loading leaves with just three fields, is quicker to pass on as a table.
+_MOST_KEPT_AS_JSON = 5000
 _MOST_WARNINGS = 20
 _SECONDS_PER_ORBIT_DAY = 4e-8
 # Reading a file of orbits, and carrying each of them some years.
@@ -97,6 +96,19 @@ class TargetsSchema(KindSchema):
     def with_orbits(self, request: Request, finder: Finder) -> tuple[Request, list[str]]:
         for index, orbit in enumerate(request.get("orbits", ())):
             orbit.setdefault("name", f"orbit {index}")
+        if (
+            len(listed := request.get("orbits", ())) > _MOST_KEPT_AS_JSON
+            and "names" not in request
+            and set(map(len, listed)) == {3}
+        ):
+            table = bare_table(
+                [each["name"] for each in listed],
+                [each["epoch_jd_tdb"] for each in listed],
+                [each["state"] for each in listed],
+            )
+            return {name: value for name, value in request.items() if name != "orbits"} | {
+                "orbit_parts": finder.stow(table)
+            }, []
         if "orbit_job" in request:
             return _with_fitted_orbits(request, finder)
         if "catalogue" in request:

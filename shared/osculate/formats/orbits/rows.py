@@ -30,7 +30,7 @@ from osculate.orbit import (
     WATER_ICE,
     SublimationLaw,
 )
-from osculate.orbit_table import ORBIT_SCHEMA
+from osculate.orbit_table import ORBIT_SCHEMA, table_from
 
 ANGLES = ("i_deg", "node_deg", "peri_deg")
 _BLANK = pa.array(["", "n.a.", "null", "None", "nan", "NaN", "--"])
@@ -147,11 +147,10 @@ class Rows:
             "nongrav": self._nongrav(names),
             **(others or {}),
         }
-        whole = {field.name: columns.get(field.name, pa.nulls(len(epochs), field.type)) for field in ORBIT_SCHEMA}
         good = np.ones(len(epochs), bool)
         good[list(self._faults)] = False
         notes = [Note(int(self.lines[row]), f"passed over: {why}") for row, why in sorted(self._faults.items())]
-        return Batch(pa.table(whole, ORBIT_SCHEMA).filter(good), notes, [])
+        return Batch(table_from(columns).filter(good), notes, [])
 
 
 def uncertainty_codes(cells: pa.Array) -> pa.Array:
