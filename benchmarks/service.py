@@ -1,4 +1,4 @@
-"""A real service to measure, on every core."""
+"""A real service to measure."""
 
 import os
 import tempfile
@@ -11,9 +11,9 @@ from tests.processes import Machine, descendants
 
 
 @contextmanager
-def running(workers: int = 2, **settings: Any) -> Iterator[Any]:
+def running(workers: int = 2, *, every_core: bool = True, **settings: Any) -> Iterator[Any]:
     pinned = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, range(os.cpu_count() or 1))
+    os.sched_setaffinity(0, range(os.cpu_count() or 1) if every_core else pinned)
     try:
         with tempfile.TemporaryDirectory() as folder, Machine(folder, **settings) as machine:
             machine.serve(workers)

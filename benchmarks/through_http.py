@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 
 import pyarrow.parquet as pq
 
@@ -22,14 +21,13 @@ def run() -> bool:
     orbits = [Orbit(f"orbit {index}", FIRST_JD, state) for index, state in enumerate(states)]
     listed = [{"epoch_jd_tdb": FIRST_JD, "state": state} for state in states.tolist()]
     body = json.dumps({"orbits": listed, "times": {"jd": [end], "scale": "tdb"}, "output": "vectors"}).encode()
-    pinned, ours, library = os.sched_getaffinity(0), [], []
-    with running(1) as machine:
+    ours, library = [], []
+    with running(1, every_core=False) as machine:
 
         def through_http() -> bytes:
             job_id = machine.client.submit("ephemeris", content=body, params={"wait": 60})
             return machine.client.get(f"/v1/jobs/{job_id}/tables/vectors.parquet").raise_for_status().content
 
-        os.sched_setaffinity(0, pinned)
         for _ in range(_REPEATS):
             ours.append(best_of(1, through_http))
             library.append(

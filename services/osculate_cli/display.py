@@ -35,7 +35,15 @@ _NOT_SUMMARY = (
     "samples_from",
     "percentiles",
 )
-_DECIMALS = {"ra_deg": 6, "dec_deg": 6, "el_deg": 1, "v_mag": 1, "sigma_major_arcsec": 2, "separation_arcsec": 1}
+_DECIMALS = {
+    "ra_deg": 6,
+    "dec_deg": 6,
+    "el_deg": 1,
+    "v_mag": 1,
+    "delta_au": 6,
+    "sigma_major_arcsec": 2,
+    "separation_arcsec": 1,
+}
 
 errors = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
 

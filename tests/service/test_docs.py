@@ -1,8 +1,11 @@
 """The manual's examples run, and print what the manual shows."""
 
 import doctest
+import os
 import re
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -19,15 +22,23 @@ def pages_with(mark):
     return [name for name, page in PAGES.items() if mark in page.read_text()]
 
 
+@pytest.fixture
+def folder(service, asteroids, tmp_path, monkeypatch):
+    """An empty one but for the examples, with this environment's commands at hand."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("OSCULATE_URL", str(service.client.base_url))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
 @pytest.mark.parametrize("name", pages_with("```bash"))
-def test_shell_examples(service, asteroids, name):
+def test_shell_examples(service, folder, name):
     program("curl")
     examples = EXAMPLE.findall(PAGES[name].read_text())
     preamble = "" if name == "README.md" else EXAMPLE.search(PAGES["jobs.md"].read_text())[1]
     script = (preamble + "".join(commands for commands, _ in examples)).replace(":8000", f":{service.port}")
-    done = subprocess.run(
-        ["bash", "-ec", f"export no_proxy=127.0.0.1\n{script}"], cwd=ROOT, capture_output=True, text=True
-    )
+    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True)
     shown = "".join(output for _, output in examples)
     assert (done.returncode, NUMBER.sub("#", done.stdout)) == (0, NUMBER.sub("#", shown)), done.stdout + done.stderr
     # The last digits vary with the processor and with the Earth-orientation tables.
@@ -36,9 +47,9 @@ def test_shell_examples(service, asteroids, name):
 
 
 @pytest.mark.parametrize("name", pages_with("```pycon"))
-def test_python_examples(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    failed, attempted = doctest.testfile(str(PAGES[name]), module_relative=False)
+def test_python_examples(service, folder, name):
+    text = PAGES[name].read_text().replace(":8000", f":{service.port}")
+    failed, attempted = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, name, 0))
     assert attempted > failed == 0
 
 

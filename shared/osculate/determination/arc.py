@@ -25,7 +25,7 @@ class Arc:
     """Rows are in order of time. States are barycentric ICRF."""
 
     source: Ints  # each row's index among the observations given
-    stations: np.ndarray
+    stations: Ints  # a number for each
     days_tdb: Floats
     toward: Floats
     axes: Floats  # east and north at the observed position
@@ -86,7 +86,7 @@ def build_arc(observations: Sequence[Observation]) -> Arc:
     table_sigmas = np.array([table_sigma_arcsec(row) for row in rows])
     return Arc(
         source=np.array(source),
-        stations=np.array([row.station for row in rows]),
+        stations=np.unique([row.station for row in rows], return_inverse=True)[1],
         days_tdb=instants.days_tdb,
         toward=direction(ra, dec),
         axes=east_and_north(ra, dec),

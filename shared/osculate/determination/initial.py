@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from osculate.arrays import Floats, unit
+from osculate.arrays import Floats, cross, unit
 from osculate.compiled import kernel
 from osculate.constants import GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
 from osculate.determination.arc import Arc
@@ -31,29 +31,29 @@ _TRIMMED_SHARE = 0.8
 _DISTINCT = 0.35
 
 
-def _spread_in_time(arc: Arc, count: int) -> np.ndarray:
+def spread_in_time(arc: Arc, count: int) -> np.ndarray:
     """Rows that sample both the span of time and the observations evenly."""
     by_time = np.searchsorted(arc.days_tdb, np.linspace(arc.days_tdb[0], arc.days_tdb[-1], count // 2))
     return np.union1d(np.minimum(by_time, len(arc) - 1), np.linspace(0, len(arc) - 1, count // 2).astype(int))
 
 
-def _range_pairs(arc: Arc, first: int, last: int) -> Floats:
-    ranges, rates = np.meshgrid(_RANGES_AU, _RATES_AU_D)
+def _range_pairs(arc: Arc, first: int, last: int, with_grid: bool) -> Floats:
+    ranges, rates = np.meshgrid(_RANGES_AU if with_grid else [], _RATES_AU_D)
     grid = np.c_[ranges.ravel(), (ranges + rates * (arc.days_tdb[last] - arc.days_tdb[first])).ravel()]
-    rows = np.array([(first, middle, last) for middle in _spread_in_time(arc, 8)])
+    rows = np.array([(first, middle, last) for middle in spread_in_time(arc, 8)])
     roots = gauss_ranges(arc.days_tdb[rows], arc.toward[rows], arc.observer[rows, :3] - arc.sun[rows, :3])
     every = np.vstack([grid, roots[:, ::2]])
     return every[every[:, 1] > 0]
 
 
-def _join(arc: Arc, first: int, last: int, epoch_tdb: float) -> tuple[Floats, Floats]:
+def _join(arc: Arc, first: int, last: int, epoch_tdb: float, with_grid: bool) -> tuple[Floats, Floats]:
     """Heliocentric states at the epoch, and the ranges they came from."""
-    rows, ranges = [first, last], _range_pairs(arc, first, last)
+    rows, ranges = [first, last], _range_pairs(arc, first, last, with_grid)
     positions = (arc.observer - arc.sun)[rows, :3] + ranges[:, :, None] * arc.toward[rows]
     emitted = arc.days_tdb[rows] - ranges / SPEED_OF_LIGHT_AU_D
     start, end, durations = positions[:, 0], positions[:, 1], emitted[:, 1] - emitted[:, 0]
     with np.errstate(invalid="ignore", divide="ignore"):
-        transfer = transfers(GM_SUN_AU3_D2, start, end, durations, unit(np.cross(start, end)))
+        transfer = transfers(GM_SUN_AU3_D2, start, end, durations, unit(cross(start, end)))
     states = np.hstack([start, transfer.departure_velocity])
     possible = is_possible(states)
     return propagate_conic(GM_SUN_AU3_D2, states[possible], epoch_tdb - emitted[possible, 0]), ranges[possible]
@@ -86,14 +86,16 @@ def middle_epoch(arc: Arc) -> float:
     return float(arc.days_tdb[np.argmin(np.abs(arc.days_tdb - (arc.days_tdb[0] + arc.days_tdb[-1]) / 2))])
 
 
-def initial_orbits(arc: Arc, most: int) -> list[Trial]:
+def initial_orbits(arc: Arc, most: int, *, with_grid: bool = True) -> list[Trial]:
     """The best candidates that differ from one another, best first."""
     epoch_tdb, last = middle_epoch(arc), len(arc) - 1
     # The inner pair of observations stands in when one at an end is a blunder.
     inset = max(1, len(arc) // 6)
-    ends = [(0, last)] + [(inset, last - inset)] * bool(arc.days_tdb[last - inset] > arc.days_tdb[inset])
-    states, ranges = (np.vstack(parts) for parts in zip(*(_join(arc, *pair, epoch_tdb) for pair in ends), strict=True))
-    sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[_spread_in_time(arc, _SCORED_OBSERVATIONS)]
+    ends = [(0, last)] + [(inset, last - inset)] * bool(with_grid and arc.days_tdb[last - inset] > arc.days_tdb[inset])
+    states, ranges = (
+        np.vstack(parts) for parts in zip(*(_join(arc, *pair, epoch_tdb, with_grid) for pair in ends), strict=True)
+    )
+    sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[spread_in_time(arc, _SCORED_OBSERVATIONS)]
     scores, (near, far) = np.empty(len(states)), np.log(ranges.T)
     _score(sample.sightings, epoch_tdb, states, ranges, np.empty(len(sample)), scores)
     sun, trials = body_states(SUN, epoch_tdb), list[Trial]()

@@ -55,10 +55,15 @@ def _room(columns: int, rows: int) -> Floats:
     return np.empty((columns, -(-rows // WIDTH) * WIDTH))
 
 
-def refine(model: Model, arc: Arc, trial: Trial, *, robust: bool, most_iterations: int = 30) -> Solution | None:
-    """Descend from `trial`. None if it does not even reach all the observations."""
+def refine(
+    model: Model, arc: Arc, trial: Trial, *, robust: bool, most_iterations: int = 30, known: Residuals | None = None
+) -> Solution | None:
+    """Descend from `trial`. None if it does not even reach all the observations.
+
+    `known` are its residuals, if the caller has them.
+    """
     compared, count = model.comparer(trial, arc), len(trial.fitted)
-    residuals = compared(trial.parameters)
+    residuals = known or compared(trial.parameters)
     rooms = _room(count + 1, 2 * len(arc) + EXTRA_ROWS), _room(count + 1, 2 * count)
     objective = Objective(whitening(residuals.noise), arc.crowding, robust, trial.earth, trial.fitted, *rooms)
     point, damping, damped = _weighed(objective, trial.parameters, residuals), 0.0, np.empty((count, count + 1))

@@ -21,23 +21,27 @@ def excess_variance(chi_squared: Floats) -> float:
     return max(1.0, float(np.median(chi_squared)) / _MEDIAN_CHI_SQUARED)
 
 
-def _chi_squared(arc: Arc, solution: Solution, residuals: Residuals, used: Bools) -> Floats:
+def _chi_squared(fitted: Arc, solution: Solution, residuals: Residuals, used: Bools) -> Floats:
     """Under each residual's own covariance: the fit absorbs part of a used point's error and adds to any other's."""
-    share = np.ones(len(arc))
-    share[used] = -0.999 / arc[used].crowding
+    share = np.ones(len(used))
+    share[used] = -0.999 / fitted.crowding
     return residuals.chi_squared(residuals.noise + share[:, None, None] * solution.predicted_covariance(residuals))
 
 
 def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[Solution, Bools] | None:
     """Fit, reject and recover until nothing changes. The solution belongs to exactly the rows returned."""
     seen, outcome, used = set(), None, used | arc.forced
+    residuals: Residuals | None = None
     for _ in range(_MOST_PASSES):
-        solution = refine(model, arc[used], trial, robust=False)
+        fitted = arc[used]
+        known = residuals and Residuals(*(column[used] for column in residuals))
+        solution = refine(model, fitted, trial, robust=False, known=known)
         if solution is None:
             break
         trial, outcome = solution.trial, (solution, used)
         seen.add(used.tobytes())
-        chi_squared = _chi_squared(arc, solution, model.residuals(trial, arc), used)
+        residuals = solution.residuals if used.all() else model.residuals(trial, arc)
+        chi_squared = _chi_squared(fitted, solution, residuals, used)
         # With few points, one outlier bends the fit enough to pass for general scatter.
         chi_squared /= excess_variance(chi_squared[used]) if used.sum() >= 12 else 1.0
         worst = chi_squared[used & ~arc.forced].max(initial=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from osculate.arrays import Bools, norm
 from osculate.determination.arc import Arc
-from osculate.determination.initial import initial_orbits, middle_epoch
+from osculate.determination.initial import initial_orbits, middle_epoch, spread_in_time
 from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Trial
 from osculate.determination.widening import EXPLAINED_CHI_SQUARED, widen
@@ -21,7 +21,8 @@ _GOOD_ENOUGH_SHARE = 0.9
 _NIGHTS_FOR_A_REFIT, _REFIT_ITERATIONS = 4, 8
 # Solutions closer than this in chi-square cannot be told apart by the observations.
 _RIVAL_COST = 9.0
-_SURE_SPREAD, _SURE_NIGHTS = 0.002, 6
+_ROWS_TO_SEED, _HOPELESS = 80, 30.0
+_SURE_SPREAD, _SURE_CHI_SQUARED, _SURE_NIGHTS, _SURE_STATIONS = 0.002, 3.0, 6, 10
 _BLUNDER_CHI_SQUARED = 400.0
 
 
@@ -48,18 +49,32 @@ def _carried(model: Model, arc: Arc, given: Trial | None) -> list[Trial]:
     return [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
 
 
+def _is_rich(arc: Arc) -> bool:
+    return count_nights(arc.days_tdb) >= _SURE_NIGHTS or len(set(arc.stations.tolist())) >= _SURE_STATIONS
+
+
 def _is_beyond_doubt(arc: Arc, solution: Solution) -> bool:
-    """A close fit to many nights, whose distance is known this well, leaves no room for a second minimum."""
+    """A close fit to many nights or stations, whose distance is known this well, leaves no room for another minimum."""
     spread = np.linalg.norm(solution.root[:3]) / norm(solution.trial.geocentric[:3])
-    close = solution.converged and solution.cost < 2 * (1 / arc.crowding).sum()
-    return bool(close and spread < _SURE_SPREAD and count_nights(arc.days_tdb) >= _SURE_NIGHTS)
+    close = solution.converged and np.median(solution.residuals.chi_squared()) < _SURE_CHI_SQUARED
+    return bool(close and spread < _SURE_SPREAD and _is_rich(arc))
+
+
+def _candidates(model: Model, arc: Arc, given: Trial | None) -> Iterator[Trial]:
+    """The cheapest first, since one of them is often beyond doubt."""
+    if len(arc) > 2 * _ROWS_TO_SEED:
+        thin = _seeds(model, arc[spread_in_time(arc, _ROWS_TO_SEED)], given)
+        # A minimum that is far worse on a sample of the rows will not be the better on all.
+        yield from (seed.trial for seed in thin if seed.cost < _HOPELESS * (thin[0].cost + _RIVAL_COST))
+        return
+    yield from initial_orbits(arc, 1, with_grid=False) if _is_rich(arc) else ()
+    yield from initial_orbits(arc, _CANDIDATES) + _carried(model, arc, given)
 
 
 def _seeds(model: Model, arc: Arc, given: Trial | None) -> list[Solution]:
     """The distinct minima on one window, best first."""
-    trials = initial_orbits(arc, _CANDIDATES) + _carried(model, arc, given)
     solutions, seeds = list[Solution](), list[Solution]()
-    for solution in filter(None, (refine(model, arc, trial, robust=True) for trial in trials)):
+    for solution in filter(None, (refine(model, arc, trial, robust=True) for trial in _candidates(model, arc, given))):
         if _is_beyond_doubt(arc, solution):
             return [solution]
         solutions.append(solution)

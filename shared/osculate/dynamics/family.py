@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from osculate.arrays import Floats, norm
+from osculate.arrays import Floats, cross, norm
 from osculate.constants import GM_SUN_AU3_D2, J2000_JD
 from osculate.orbit import Orbit
 from osculate.sky.bodies import EARTH, MAJOR_BODIES, MOON, SUN
@@ -13,7 +13,7 @@ from osculate.sky.kernels import body_states
 from osculate.twobody.elements import Conic, elements_from_state
 
 _JUPITER_AU, _NEPTUNE_AU = 5.203, 30.1
-_POINTS, _ZOOM_POINTS, _ZOOMS = 720, 129, 4
+_POINTS, _ZOOM_POINTS, _ZOOMS = 720, 65, 4
 # The least distance lies where the body is within this of the Sun, unless it never is.
 _REACH_AU = 4.0
 
@@ -55,11 +55,11 @@ def _distance_to_ellipse(points: Floats, ellipse: Conic) -> Floats:
     (toward, ahead), a = ellipse.axes, 1 / ellipse.inverse_a
     b, x, y = a * np.sqrt(1 - ellipse.e**2), points @ toward + a * ellipse.e, points @ ahead
     angle = np.arctan2(y, x)
-    for _ in range(4):
+    for _ in range(3):
         sine, cosine = np.sin(angle), np.cos(angle)
         bend = a * x * cosine + b * y * sine + (b * b - a * a) * (cosine**2 - sine**2)
         angle -= (a * x * sine - b * y * cosine + (b * b - a * a) * sine * cosine) / np.maximum(bend, 1e-3)
-    return norm(np.stack([x - a * np.cos(angle), y - b * np.sin(angle), points @ np.cross(toward, ahead)], axis=-1))
+    return norm(np.stack([x - a * np.cos(angle), y - b * np.sin(angle), points @ cross(toward, ahead)], axis=-1))
 
 
 def earth_moid_au(orbit: Orbit) -> float:

@@ -1,15 +1,13 @@
 """ADES as a table: pipe-separated (PSV), or separated by commas, semicolons or tabs (CSV)."""
 
-import csv
 from collections import Counter
 from typing import NamedTuple
 
 from osculate.errors import InputError, quoted
 from osculate.formats.ades import EMPTY, Record, add_record
 from osculate.formats.astrometry import Astrometry, Note
-from osculate.formats.delimited import likeliest_delimiter, split_cells
+from osculate.formats.delimited import likeliest_delimiter, row_length, split_cells
 
-_MOST_LINES_IN_A_ROW = 10
 _ESSENTIAL = frozenset({"obstime", "stn", "ra", "dec"})
 
 
@@ -57,22 +55,6 @@ def _record(header: Header, line: str) -> Record:
     return Record(filled)
 
 
-def _is_whole(row: str, delimiter: str) -> bool:
-    try:
-        next(csv.reader([row], delimiter=delimiter, skipinitialspace=True, strict=True), None)
-    except csv.Error:
-        return False
-    return True
-
-
-def _row_length(lines: list[str], first: int, delimiter: str) -> int:
-    """In lines: a spreadsheet keeps a line break that stands inside a quoted cell."""
-    if delimiter == "|" or not lines[first].count('"') % 2:
-        return 1
-    lengths = range(1, _MOST_LINES_IN_A_ROW + 1)
-    return next((count for count in lengths if _is_whole(" ".join(lines[first : first + count]), delimiter)), 1)
-
-
 def read_ades_table(lines: list[str]) -> Astrometry:
     """Lines above the first header are titles. A later header replaces it."""
     astrometry, header, last_read = Astrometry("ades-psv"), None, 0
@@ -86,7 +68,7 @@ def read_ades_table(lines: list[str]) -> Astrometry:
             if sum(map(str.isdigit, line)) >= 24 and not line.startswith(("#", "!")):
                 astrometry.notes.append(Note(number, "passed over: it stands above the ADES header"))
         elif line.strip() and not line.lstrip().startswith(("#", "!")):
-            last_read = number - 1 + _row_length(lines, number - 1, header.delimiter)
+            last_read = number - 1 + row_length(lines, number - 1, header.delimiter)
             if last_read > number:
                 astrometry.notes.append(Note(number, f"a quoted cell runs on to line {last_read}"))
             try:

@@ -15,10 +15,19 @@ from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
 from osculate.formats.text import split_lines
 
-JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
+_JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
 # A reply may hold the same observations in several of these. The first keeps the most.
 _WRAPPERS = ("ades_df", "xml", "obs_df", "obs80", "original_record")
-_DEEPEST = 6
+_DEEPEST, _FIRST_LINES = 6, 500
+
+
+def is_json(lines: list[str]) -> bool:
+    if _JSON_START.match("\n".join(lines[:_FIRST_LINES])):
+        return True
+    for number in range(2, 4):
+        if _JSON_START.match(text := "\n".join(lines[number - 1 : number + 3])) and '":' in text:
+            raise InputError(f"line {number}: JSON must begin the file; remove the lines around it")
+    return False
 
 
 def parse_json(text: str) -> Any:

@@ -7,7 +7,7 @@ from osculate.formats.ades_table import as_header, read_ades_table
 from osculate.formats.ades_xml import read_ades_xml
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
-from osculate.formats.mpc_json import JSON_START, parse_json, read_mpc_json
+from osculate.formats.mpc_json import is_json, parse_json, read_mpc_json
 from osculate.formats.text import decode, split_lines
 
 _READABLE = "send MPC 80-column records or JSON, or ADES as XML, or as PSV or CSV with obsTime, ra, dec and stn"
@@ -25,7 +25,7 @@ def _encoding_notes(astrometry: Astrometry) -> list[Note]:
 
 def _read(lines: list[str]) -> Astrometry:
     text = "\n".join(lines)
-    if JSON_START.match(text):
+    if is_json(lines):
         return read_mpc_json(parse_json(text))
     if _XML.search(text):
         return read_ades_xml(lines)

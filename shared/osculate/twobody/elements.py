@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from osculate.arrays import Bools, Floats, dot, norm, unit
+from osculate.arrays import Bools, Floats, cross, dot, norm, unit
 from osculate.compiled import kernel
 from osculate.twobody.universal import g_functions, universal_anomaly
 
@@ -147,7 +147,7 @@ def elements_from_state(gm: ArrayLike, states: ArrayLike) -> Conic:
     state = np.broadcast_to(np.asarray(states, dtype=float), (*gms.shape, 6))
     position, velocity = state[..., :3], state[..., 3:]
     distance, r_dot_v = norm(position), dot(position, velocity)
-    momentum = np.cross(position, velocity)
+    momentum = cross(position, velocity)
     radial = np.asarray(norm(momentum) <= NEGLIGIBLE * distance * norm(velocity))
     h = np.where(radial, 0.0, norm(momentum))
 

@@ -230,3 +230,20 @@ def test_the_mpcs_json_agrees_with_its_own_cometary_elements():
     assert (orbit.nongrav.A2, orbit.covariance[6, 6] ** 0.5) == pytest.approx(
         (-1.185419e-13, 1.57222e-14), rel=1e-5, abs=0
     )
+
+
+def test_headings_in_words_and_a_line_break_in_a_cell():
+    assert (
+        only(TABLE.replace("full_name,epoch_mjd", "Full Name,Epoch MJD").replace("one, two", "one\ntwo")).name
+        == "one two"
+    )
+
+
+def test_names_that_may_be_wrong_are_pointed_out():
+    assert "save the file as UTF-8" in read_orbits(TABLE.replace("one", "Зета").encode("cp1251")).warnings[0]
+    assert "named after their lines" in read_orbits(TABLE.replace("full_name", "label")).warnings[0]
+
+
+def test_json_below_other_lines_names_the_cause():
+    with pytest.raises(InputError, match="line 2: JSON must begin the file"):
+        read_orbits('// mine\n{"e": 0.1, "i": 3, "a": 2}')

@@ -1,5 +1,6 @@
 """Orbits in named columns: JPL's query results, the MPC's flat JSON, and Osculate's vectors and elements."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -9,7 +10,7 @@ import pyarrow.compute as pc
 
 from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Note
-from osculate.formats.delimited import likeliest_delimiter, split_cells
+from osculate.formats.delimited import likeliest_delimiter, row_length, split_cells
 from osculate.formats.orbits.dates import written_jd
 from osculate.formats.orbits.rows import ANGLES, Batch, Rows, uncertainty_codes
 from osculate.orbit import NONGRAV_TERMS, STATE_COLUMNS
@@ -130,7 +131,9 @@ class ColumnReader:
 def headings_of(line: str) -> list[str]:
     """Empty unless the line is the header of a table of orbits."""
     try:
-        headings = [cell.lower() for cell in split_cells(line.strip(" "), likeliest_delimiter(line))]
+        headings = [
+            re.sub("[ -]", "_", cell.lower()) for cell in split_cells(line.strip(" "), likeliest_delimiter(line))
+        ]
     except InputError:
         return []
     known = len(_KNOWN.intersection(headings))
@@ -153,9 +156,12 @@ class DelimitedReader:
 
     def read(self, texts: Sequence[str], first_line: int) -> Batch:
         rows, lines, notes, width = [], [], [], len(self._headings)
+        last_read = self._line
         for number, text in enumerate(texts, first_line):
-            if number <= self._line or text == self._header or text.startswith("#"):
+            if number <= last_read or text == self._header or text.startswith("#"):
                 continue
+            last_read = number - 1 + row_length(texts, number - first_line, self._delimiter)
+            text = " ".join(texts[number - first_line : last_read + 1 - first_line])
             try:
                 cells = split_cells(text, self._delimiter)
                 if any(cells) and (len(cells) < width or any(cells[width:])):

@@ -95,7 +95,7 @@ def read_mpc_lines(texts: Sequence[str], first_line: int) -> Batch:
     why = "passed over: it is cut short, or its numbers are not in the columns of MPCORB or CometEls"
     notes = [Note(first_line + row, why) for row in np.flatnonzero(unread).tolist() if _is_data(texts[row])]
     orbits = pa.concat_tables([batch.orbits for batch in batches]).take(np.argsort(np.concatenate(kept)))
-    return Batch(orbits, sorted(notes + batches[0].notes + batches[1].notes), [])
+    return Batch(orbits, sorted(notes + batches[0].notes + batches[1].notes), batches[0].warnings + batches[1].warnings)
 
 
 def _is_data(line: str) -> bool:

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from osculate.errors import InputError
 from osculate.formats.astrometry import Note
-from osculate.formats.mpc_json import JSON_START
+from osculate.formats.mpc_json import is_json
 from osculate.formats.orbits.columns import DelimitedReader, headings_of
 from osculate.formats.orbits.horizons import SIGN, read_horizons
 from osculate.formats.orbits.json_orbits import read_json_orbits
@@ -33,7 +33,7 @@ class OrbitFile(NamedTuple):
 def _detected(texts: Iterator[str]) -> OrbitFile:
     first = next(texts, "")
     texts, head = itertools.chain([first], texts), split_lines(first[:_HEAD_CHARACTERS])[:_HEAD_LINES]
-    if JSON_START.match("\n".join(head)):
+    if is_json(head):
         return OrbitFile("json", read_json_orbits(itertools.chain([next(texts).lstrip("\ufeff")], texts)))
     batches = line_batches(texts)
     if any(map(SIGN.match, head)):

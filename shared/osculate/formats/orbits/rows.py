@@ -119,8 +119,13 @@ class Rows:
 
     def finish(self, names: pa.Array, others: Mapping[str, Any] | None = None) -> Batch:
         """`others` are further columns of the orbit table. A missing epoch is the time of perihelion."""
-        names = pc.replace_substring_regex(pc.utf8_trim_whitespace(names), r"\s\s+", " ")
+        names = pc.replace_substring_regex(pc.utf8_trim_whitespace(names), r"\s\s+|\t", " ")
+        warnings = [
+            f"a name is read as {quoted(name)}; if that is not how it is spelt, save the file as UTF-8"
+            for name in names.filter(pc.invert(pc.string_is_ascii(names)))[:1].to_pylist()
+        ]
         if pc.any(nameless := pc.equal(names, "")).as_py():
+            warnings.append("orbits with no name, or no column of names, are named after their lines")
             names = pc.if_else(nameless, pa.array([f"line {line}" for line in self.lines]), names)
         odd = pc.or_(pc.greater(pc.utf8_length(names), LONGEST_NAME), pc.invert(pc.utf8_is_printable(names)))
         self.refuse(
@@ -150,7 +155,7 @@ class Rows:
         good = np.ones(len(epochs), bool)
         good[list(self._faults)] = False
         notes = [Note(int(self.lines[row]), f"passed over: {why}") for row, why in sorted(self._faults.items())]
-        return Batch(table_from(columns).filter(good), notes, [])
+        return Batch(table_from(columns).filter(good), notes, warnings)
 
 
 def uncertainty_codes(cells: pa.Array) -> pa.Array:
@@ -167,4 +172,6 @@ def batch_of(records: Sequence[tuple[int, dict[str, Any]]]) -> Batch:
     others = {name: pa.array([each.get(name) for _, each in records], ORBIT_SCHEMA.field(name).type) for name in whole}
     others["mpc_uncertainty"] = uncertainty_codes(others["mpc_uncertainty"])
     batch = rows.finish(others.pop("name").fill_null(""), others)
-    return batch._replace(warnings=[warning for _, record in records for warning in record.get("warnings", ())])
+    return batch._replace(
+        warnings=batch.warnings + [warning for _, record in records for warning in record.get("warnings", ())]
+    )
