@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import shutil
 import tempfile
 import threading
@@ -27,8 +26,7 @@ _PARAMS = "params"
 # Parsed JSON takes many times its size in memory, so its shape is judged from its text first.
 _DEEPEST, _MOST_CONTAINERS, _MOST_VALUES = 32, 1_000_000, 5_000_000
 _MOST_FIELDS = 100
-_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
-_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_NOT_MARKS = bytes(set(range(256)) - set(b'"[]{},'))
 _LARGE_BYTES, _TURN_PATIENCE_S = 1024 * 1024, 20.0
 _turn = threading.Lock()
 
@@ -51,10 +49,11 @@ def _take_turn() -> None:
 
 
 def _require_modest(text: str) -> None:
-    if text.count('"') > 4 * _MOST_VALUES:
-        raise TooLargeError(f"the JSON has more than the limit of {_MOST_VALUES:,} values")
-    bare = _STRING.sub("", text).encode(errors="replace")
-    brackets = np.frombuffer(bare.translate(None, _NOT_BRACKETS), np.uint8)
+    data = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_MARKS)
+    quotes = (marks := np.frombuffer(data, np.uint8)) == ord('"')
+    bare = marks[~(np.logical_xor.accumulate(quotes) | quotes)].tobytes()
+    brackets = np.frombuffer(bare.replace(b",", b""), np.uint8)
+    # An opening bracket has this bit set, and a closing one does not.
     steps = np.where(brackets[: 2 * _MOST_CONTAINERS] & 2, 1, -1)
     if steps.cumsum().max(initial=0) > _DEEPEST:
         raise TooLargeError(f"the JSON is nested deeper than the limit of {_DEEPEST}")

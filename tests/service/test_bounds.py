@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.client import Client
-from tests.processes import Machine, descendants, eventually
+from tests.processes import Machine, descendants
 from tests.service.requests import MARS, NIGHT, far_future
 
 KEYS = {name: name * 8 for name in ("ann", "bob", "cat")}
@@ -39,7 +39,7 @@ def capped(tmp_path_factory):
         (lambda: b'{"times": {"jd": [' + b"0.1," * 15 * MEGABYTE + b"0]}}", 422, "values"),
         (lambda: b'{"names": [' + b'"ab",' * 12 * MEGABYTE + b'""]}', 422, "values"),
         (lambda: b"[" * 33 + b"]" * 33, 422, "nested deeper than the limit of 32"),
-        (lambda: b'{"a":' * 9 * MEGABYTE, 422, "nested deeper"),
+        (lambda: b'{"a":' * 12 * MEGABYTE, 422, "nested deeper"),
         (lambda: json.dumps(far_future(2000)).encode(), 422, "OSCULATE_MAX_WORK_SECONDS"),
         (lambda: json.dumps({"orbits": [{}] * 200_000, "times": NIGHT}).encode(), 422, "orbits.0"),
         (lambda: json.dumps({"times": {"jd": ["x"] * 1_000_000}}).encode(), 422, "times.jd.0"),
@@ -95,11 +95,14 @@ def test_a_job_fails_at_its_deadline(client):
     )
 
 
-def test_long_polls_leave_room_for_other_requests(capped):
-    job_id = capped.submit("ephemeris", MARS)
+def test_long_polls_leave_room_for_other_requests(machine):
+    machine.redis()
+    machine.api()
+    client = machine.client
+    job_id = client.submit("ephemeris", MARS)
     with ExitStack() as stack:
-        polls = [stack.enter_context(socket.create_connection(("127.0.0.1", capped.base_url.port))) for _ in range(150)]
+        polls = [stack.enter_context(socket.create_connection(("127.0.0.1", machine.port))) for _ in range(150)]
         for poll in polls:
             poll.sendall(f"GET /v1/jobs/{job_id}?wait=60 HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
-        assert eventually(lambda: capped.post(f"/v1/jobs/{job_id}/cancel", timeout=30).json())["status"] == "cancelled"
+        assert client.post(f"/v1/jobs/{job_id}/cancel", timeout=30).json()["status"] == "cancelled"
         assert {poll.recv(12) for poll in polls} == {b"HTTP/1.1 200"}

@@ -68,7 +68,7 @@ def require_near(ours, theirs, bounds):
 
 def test_ephemerides_match_horizons(ceres, asteroids):
     # Horizons' apparent right ascension is from an equinox 53 mas away from the IAU's of 2006, and its rates
-    # include precession, which is 0.006 arcsec an hour.
+    # include precession, which is 0.006 arcsec an hour. Its range rate leaves out the change of the light time.
     bounds = {
         "datetime_jd": 0,
         "RA": 5e-6,
@@ -79,7 +79,7 @@ def test_ephemerides_match_horizons(ceres, asteroids):
         "DEC_rate": 6e-3,
         "V": 2e-3,
     }
-    bounds |= {"r": 1e-9, "delta": 1e-9, "delta_rate": 1e-6, "lighttime": 1e-8, "elong": 1e-4, "alpha": 1e-4}
+    bounds |= {"r": 1e-9, "delta": 1e-9, "delta_rate": 1e-4, "lighttime": 1e-8, "elong": 1e-4, "alpha": 1e-4}
     bounds |= {"illumination": 1e-3, "lunar_elong": 0.06, "lunar_illum": 0.01}
     require_near(ceres().ephemerides(cache=False), real_reply("api_ceres_ephemerides_range.txt", "ephemerides"), bounds)
 
@@ -112,9 +112,12 @@ def test_a_site_of_ones_own_matches_horizons_with_its_marks_for_sun_and_moon(key
     assert list(ours["RA"]) == pytest.approx(
         [15 * np.array(row[41:52].split(), float) @ [1, 1 / 60, 1 / 3600] for row in rows], abs=3e-5
     )
-    assert np.ma.filled(ours["solar_presence"], " ").tolist() == [row[37] for row in rows]
+    assert np.ma.filled(ours["solar_presence"], "").tolist() == [row[37].strip() for row in rows]
     # Horizons marks the Moon until its refracted limb sets, which a fixed depression matches to a minute or so.
-    assert sum(mine != row[38] for mine, row in zip(np.ma.filled(ours["lunar_presence"], " "), rows, strict=True)) <= 1
+    assert (
+        sum(mine != row[38].strip() for mine, row in zip(np.ma.filled(ours["lunar_presence"], ""), rows, strict=True))
+        <= 1
+    )
 
 
 def test_targets_places_and_cutoffs(keyed):
