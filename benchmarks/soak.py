@@ -43,9 +43,11 @@ def _answer(client: Any, job_of: tuple[str, dict[str, Any]], key: str) -> Any:
     if not job or job["status"] != "succeeded":
         return "lost" if not job else "failed" if job["error"] else "stuck"
     result = _persistently(client, "GET", job["links"]["result"])
-    return result | {
-        "tables": {name: _persistently(client, "GET", table["url"]) for name, table in result["tables"].items()}
-    }
+    return (
+        result
+        | {"plots": list(result["plots"])}
+        | {"tables": {name: _persistently(client, "GET", table["url"]) for name, table in result["tables"].items()}}
+    )
 
 
 def _kill_at_random(pid: int, stop: threading.Event, kills: list[int]) -> None:

@@ -135,5 +135,9 @@ def place_bodies(
             )
             row[4], row[5], row[6], row[7] = _longitude_deg(local), _latitude_deg(local), east, north
             row[8], row[9], row[10] = length_of(line), receding, length_of(from_sun)
-            row[11] = _angle_deg(apparent, from_sun) if row[10] > 0 else math.nan
+            # As in Horizons, the sunlight comes from where the moving body would see the Sun.
+            lit = aberrated(
+                direction_of(from_sun), times(-1 / SPEED_OF_LIGHT_AU_D, read(states[body, time], 3)), row[10]
+            )
+            row[11] = _angle_deg(apparent, lit)
             row[12], row[13] = _angle_deg(apparent, read(lights[time], 0)), _angle_deg(apparent, read(lights[time], 3))
