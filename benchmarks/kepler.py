@@ -9,7 +9,7 @@ from osculate.twobody.anomalies import true_sine_and_cosine
 
 _EXOPLANET = Peer("exoplanet", ("exoplanet-core",))
 _PAIRS, _CHECKED, _REPEATS = 1_000_000, 2000, 9
-_GOAL = 3.0
+_GOAL = 5.0
 
 
 def _exact(mean: float, e: float) -> tuple[float, float]:

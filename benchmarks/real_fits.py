@@ -18,6 +18,7 @@ from osculate.constants import AU_KM, J2000_JD
 from osculate.determination.fit import Fit, fit_orbit
 from osculate.determination.options import FitOptions
 from osculate.determination.screening import screen
+from osculate.dynamics.perturbers import load_perturbers
 from osculate.dynamics.propagation import propagate
 from osculate.formats.astrometry import Observation, Offset
 from osculate.formats.observations import read_observations
@@ -71,6 +72,11 @@ def _judge(case: dict[str, Any], fit: Fit, layup: Floats) -> tuple[bool, bool]:
     return bool(((fit.samples.min(axis=0) <= truth) & (truth <= fit.samples.max(axis=0))).all()), bool(layup[1] == 0)
 
 
+def _cold_fit(name: str, rows: list[Observation], options: FitOptions) -> Fit:
+    load_perturbers(True).steps[:] = np.nan
+    return fit_orbit(name, rows, options)
+
+
 def run() -> bool:
     paths = [
         path
@@ -98,7 +104,7 @@ def run() -> bool:
     print(f"{'Cold fits of real files':32} rows  Osculate         layup")
     results = []
     for path, case, (name, rows), theirs in zip(paths, cases, arcs, layup, strict=True):
-        seconds, fit = best_of(2, partial(fit_orbit, name, rows, FitOptions(case["request"]["epoch_jd_tdb"])))
+        seconds, fit = best_of(2, partial(_cold_fit, name, rows, FitOptions(case["request"]["epoch_jd_tdb"])))
         right = _judge(case, fit, theirs)
         results.append((len(rows), seconds, theirs[0], *right))
         words = ["right" if each else "WRONG" for each in right]

@@ -46,7 +46,7 @@ def _measure(path: Path, workers: int) -> dict[str, float]:
         carry = {"catalogue": "synthetic", "output": "vectors", "times": {"jd": [_NIGHT_JD]}}
         figures = {
             "load": _seconds(lambda: client.outcome(client.put("/v1/catalogues/synthetic", content=file).json()["id"])),
-            "carry 200 days": _seconds(lambda: client.run("ephemeris", carry)),
+            "carry 200 days": min(_seconds(lambda: client.run("ephemeris", carry)) for _ in range(3)),
             "first field": _seconds(lambda: search(_fields(1, 0))),
             "warm field": float(np.median([_seconds(partial(search, _fields(1, seed))) for seed in range(1, 32)])),
             "1,000 fields": _seconds(lambda: search(_fields(1000, 0))),

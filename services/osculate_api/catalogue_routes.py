@@ -11,6 +11,7 @@ from werkzeug.exceptions import Forbidden, NotFound, RequestEntityTooLarge
 
 from osculate.errors import InputError
 from osculate_api.desk import Desk
+from osculate_api.intake import Intake
 from osculate_api.shapes import JobSchema, WaitQuerySchema, accepted, iso_time
 from osculate_jobs.catalogues import NAME_PATTERN, Catalogue, catalogue_name
 from osculate_jobs.kinds.fields import blaming, doc
@@ -92,7 +93,7 @@ def catalogue_routes(desk: Desk) -> Blueprint:
                 shutil.copyfileobj(next(iter(request.files.values())).stream if is_form else request.stream, file)
                 if not file.tell():
                     raise ValidationError("The body is empty; send the file, as with curl -T FILE.")
-                record = desk.load_catalogue(g.owner, name, file)
+                record = Intake(desk).load_catalogue(g.owner, name, file)
         except RequestEntityTooLarge:
             raise RequestEntityTooLarge(
                 f"The file passes the limit of {limit:,} bytes (OSCULATE_MAX_CATALOGUE_BYTES)."

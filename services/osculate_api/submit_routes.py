@@ -9,6 +9,7 @@ from flask_smorest import Blueprint
 
 from osculate_api.bodies import large_bodies_in_turn, read_fields
 from osculate_api.desk import Desk
+from osculate_api.intake import Intake
 from osculate_api.shapes import JobSchema, SubmitQuerySchema, accepted
 from osculate_jobs.kinds.base import KindSchema
 from osculate_jobs.kinds.registry import KINDS
@@ -44,7 +45,9 @@ def _add_route(routes: Blueprint, desk: Desk, kind: type[KindSchema]) -> None:
         key = request.headers.get("Idempotency-Key")
         with large_bodies_in_turn():
             fields = read_fields(schema, desk.settings.max_body_bytes)
-            record = desk.submit(g.owner, schema, desk.checked(schema, fields), key, query.get("deadline", math.inf))
+            record = Intake(desk).submit(
+                g.owner, schema, fields, idempotency_key=key, deadline_s=query.get("deadline", math.inf)
+            )
             del fields
         return accepted(desk.wait_if_possible(record, query["wait"]))
 

@@ -14,8 +14,8 @@ from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.ledger import Lease, Ledger, shard_id
-from osculate_jobs.record import JobRecord, NewerFormatError
-from osculate_jobs.store import ResultStore, StoreError, request_key
+from osculate_jobs.record import JobRecord, NewerFormatError, request_key
+from osculate_jobs.store import ResultStore, StoreError
 from osculate_worker.heartbeat import Heartbeat, LeaseLostError, StopNotice, StoppingError
 from osculate_worker.output import SliceOutput
 from osculate_worker.runner import Context, Step, runner_for
@@ -40,7 +40,7 @@ class _Slice:
         """Every attempt resolves a request to the same bytes, so it may be written over."""
         document = self.store.get_request(self.record)
         if resolved := self.runner.resolve(document["request"], self.context):
-            self.store.put_document(request_key(self.record.id), document := resolved._asdict())
+            self.store.put_document(self.record.request_key, document := resolved._asdict())
         if not self.record.checkpoint:
             self.output.checkpoint.warn(document.get("warnings", []))
         return document["request"]
@@ -56,7 +56,7 @@ class _Slice:
         queue = LONG if len(ids) > _MOST_QUICK_SHARDS else self.record.queue
         for each, request in zip(ids, requests, strict=True):
             self.heartbeat.tick()
-            self.store.put_document(request_key(each), {"request": request})
+            self.store.put_document(request_key(each, self.lease.attempt), {"request": request})
         if self.ledger.fan_out(self.lease, len(ids), queue, chores=chores):
             for each in ids:
                 self.send(each, queue)
@@ -149,7 +149,7 @@ class Slicer:
             try:
                 if record := self.ledger.claim(job_id):
                     self._attempt(record)
-            except (RedisError, MemoryError, NewerFormatError) as error:
+            except (RedisError, MemoryError) as error:
                 # The lease is left to lapse, which both delays the next try and counts this one.
                 log.warning("slice abandoned", error=repr(error))
 

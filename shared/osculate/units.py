@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2
-from osculate.errors import InputError
 
 
 class Units(NamedTuple):
@@ -26,9 +25,3 @@ UNITS = {
     "au-year-msun": Units(4 * math.pi**2, 1.0, math.sqrt(GM_SUN_AU3_D2) / math.tau),
     "nbody": Units(1.0, math.nan, math.nan),
 }
-
-
-def units_named(name: str) -> Units:
-    if name not in UNITS:
-        raise InputError(f"units must be one of {', '.join(UNITS)}")
-    return UNITS[name]

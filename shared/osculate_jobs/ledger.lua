@@ -168,7 +168,7 @@ function operations.fan_out(id, attempt, shards, queue, chores)
   for index = first, first + shards - 1 do
     local shard = id .. '/' .. index
     redis.call('HSET', job(shard), 'id', shard, 'parent', id, 'status', 'queued', 'progress', 0, 'attempt', 0,
-      'crashes', 0, 'warnings', '[]', 'queue', queue)
+      'crashes', 0, 'warnings', '[]', 'queue', queue, 'request_key', shard .. '/request.' .. attempt .. '.json')
     for _, name in ipairs({'format', 'kind', 'owner', 'serial', 'created_at'}) do
       redis.call('HSET', job(shard), name, field(id, name))
     end
@@ -177,7 +177,8 @@ function operations.fan_out(id, attempt, shards, queue, chores)
   return true
 end
 
-function operations.claim(id, lease)
+function operations.claim(id, lease, format)
+  if tonumber(field(id, 'format') or 0) > tonumber(format) then return false end
   if tonumber(field(id, 'shards_left') or 0) > 0 or field(id, 'held') then return false end
   if not is_open(id) or redis.call('ZSCORE', PREFIX .. 'leases', id) then return false end
   withdraw(id)

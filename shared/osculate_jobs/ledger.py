@@ -156,8 +156,8 @@ class Ledger:
         self._run("forget", job_id, _LITTER_DELAY_S)
 
     def claim(self, job_id: str) -> JobRecord | None:
-        """Take the lease of a waiting job. None for a message that is stale or came twice."""
-        flat = self._run("claim", job_id, self.settings.lease_seconds)
+        """Take the lease of a waiting job. None for a stale or repeated message, or a later release's job."""
+        flat = self._run("claim", job_id, self.settings.lease_seconds, FORMAT_VERSION)
         return JobRecord.from_hash(dict(zip(flat[::2], flat[1::2], strict=True))) if flat else None
 
     def fan_out(self, lease: Lease, count: int, queue: str, *, chores: bool = False) -> bool:

@@ -18,6 +18,11 @@ def require_known_format(version: int) -> None:
         raise NewerFormatError(f"the job was stored in format {version}, but this release reads {FORMAT_VERSION}")
 
 
+def request_key(job_id: str, attempt: int | None = None) -> str:
+    """A shard's has the attempt at its parent that made it, so that a stale worker cannot write over it."""
+    return f"{job_id}/request.json" if attempt is None else f"{job_id}/request.{attempt}.json"
+
+
 class Status(StrEnum):
     QUEUED = "queued"
     RUNNING = "running"
@@ -39,7 +44,8 @@ class JobRecord:
     progress: float
     attempt: int
     held: bool  # it is queued, but will not run until it is released
-    request: str | None  # a short one, as JSON; others are in the result store
+    request: str | None  # a short one, as JSON
+    request_key: str  # of any other, in the result store
     checkpoint: str | None  # the key of the last committed checkpoint in the result store
     parent: str | None  # of a shard
     first_shard: int
@@ -70,6 +76,7 @@ class JobRecord:
             attempt=int(stored["attempt"]),
             request=stored.get("request") or None,
             held="held" in stored,
+            request_key=stored.get("request_key") or request_key(stored["id"]),
             checkpoint=stored.get("checkpoint"),
             parent=stored.get("parent"),
             first_shard=int(stored.get("first_shard", 0)),

@@ -51,10 +51,6 @@ def reporting(action: str) -> Iterator[None]:
         ) from error
 
 
-def request_key(job_id: str) -> str:
-    return f"{job_id}/request.json"
-
-
 def inline_key(table: pa.Table) -> str:
     """A key that holds its table itself, which for a few rows saves writing and syncing a file."""
     sink = pa.BufferOutputStream()
@@ -139,7 +135,7 @@ class ResultStore:
 
     def get_request(self, record: JobRecord) -> dict[str, Any]:
         """A document with the `request`, and any `warnings` from resolving it."""
-        return json.loads(record.request) if record.request else self.get_document(request_key(record.id))
+        return json.loads(record.request) if record.request else self.get_document(record.request_key)
 
     def put_table(self, key: str, table: pa.Table) -> None:
         sink = pa.BufferOutputStream()

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import pytest
 
+from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.ledger import Lease, Ledger, Submission, shard_id
-from osculate_jobs.record import NewerFormatError
+from osculate_jobs.record import NewerFormatError, request_key
 from osculate_jobs.settings import Settings
 from tests.processes import Machine
 
@@ -86,3 +87,28 @@ def test_a_parent_that_ends_takes_its_shards_away(ledger, job_id, ending):
     first, second = fanned_out(ledger, job_id)
     ledger.fail(first, "invalid_input", "line 3") if ending == "failed" else ledger.cancel(job_id)
     assert (ledger.get(job_id).status, ledger.get(second.job_id), ledger.renew(second, 0.1)) == (ending, None, False)
+
+
+def test_shards_after_chores_are_new_records_with_requests_of_their_own_attempt(ledger, job_id):
+    lapsed_lease(ledger, job_id)
+    assert ledger.fan_out(Lease(job_id, ledger.claim(job_id).attempt), 1, "long", chores=True)
+    chore = ledger.claim(shard_id(job_id, 0))
+    assert chore.request_key == request_key(chore.id, 2)
+    assert ledger.succeed(Lease(chore.id, chore.attempt), "done", [])
+    assert ledger.fan_out(Lease(job_id, ledger.claim(job_id).attempt), 2, "long")
+    assert not ledger.fail(Lease(chore.id, chore.attempt), "late", "")
+    assert [bool(ledger.claim(shard_id(job_id, index))) for index in range(3)] == [False, True, True]
+
+
+def test_a_job_of_a_later_release_is_left_for_a_worker_that_knows_it(ledger, job_id):
+    ledger.redis.hset(f"osculate:job:{job_id}", "format", 99)
+    assert ledger.claim(job_id) is None
+    assert ledger.redis.hget(f"osculate:job:{job_id}", "status") == "queued"
+
+
+def test_of_two_uploads_under_one_name_the_later_stands(ledger):
+    ids = [ledger.submit(Submission(uuid.uuid4().hex, "catalogue", "owner", "quick")).job_id for _ in range(2)]
+    for each in reversed(ids):
+        outline = Catalogue("twice", each, "csv", 1, 0, [])._asdict()
+        assert ledger.succeed(Lease(each, ledger.claim(each).attempt), "done", [], catalogue=outline)
+    assert ledger.catalogue("twice").version == ids[1]

@@ -30,7 +30,14 @@ def test_with_keys_a_valid_one_is_required(keyed, offered):
 def test_a_key_sees_only_its_own_jobs_and_is_never_logged(keyed):
     with as_owner(keyed, "survey") as survey, as_owner(keyed, "class") as other:
         job = f"/v1/jobs/{survey.run('ephemeris', MARS, headers={'Idempotency-Key': 'one'}).id}"
-        calls = [("GET", ""), ("GET", "/result"), ("GET", "/tables/ephemeris.csv"), ("POST", "/cancel"), ("DELETE", "")]
+        calls = [
+            ("GET", ""),
+            ("GET", "/result"),
+            ("GET", "/tables/ephemeris.csv"),
+            ("GET", "/plots/sky.png"),
+            ("POST", "/cancel"),
+            ("DELETE", ""),
+        ]
         assert {other.request(method, job + path).status_code for method, path in calls} == {404}
         assert other.get("/v1/jobs").json()["jobs"] == []
         assert "no such job" in other.refusal("ephemeris", {"orbit_job": job[-32:], "times": NIGHT})
@@ -38,7 +45,10 @@ def test_a_key_sees_only_its_own_jobs_and_is_never_logged(keyed):
     assert "secret" not in keyed.processes[0].log.read_text()
 
 
-@pytest.mark.parametrize("headers", [{"Host": "example.org"}, {"Origin": "https://example.org"}, {"Origin": "null"}])
+@pytest.mark.parametrize(
+    "headers",
+    [{"Host": "example.org"}, {"Origin": "https://example.org"}, {"Origin": "null"}, {"Sec-Fetch-Site": "cross-site"}],
+)
 def test_without_keys_pages_from_elsewhere_are_refused(client, headers):
     assert "OSCULATE_API_KEYS" in client.refusal("ephemeris", MARS, 403, headers=headers)
 

@@ -8,6 +8,7 @@ from werkzeug.exceptions import ServiceUnavailable
 from osculate.errors import InputError
 from osculate_api.desk import Desk
 from osculate_api.downloads import StoredTable
+from osculate_api.intake import Intake
 from osculate_api.problems import in_words
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Request
@@ -20,9 +21,8 @@ _MOST_ROWS = 100_000
 
 def ask(desk: Desk, kind: str, fields: Request) -> tuple[Checkpoint, pa.Table]:
     """Raises InputError for what either the schema or the worker refuses."""
-    schema = KINDS[kind]()
     try:
-        record = desk.submit(g.owner, schema, desk.checked(schema, fields), deadline_s=_PATIENCE_S)
+        record = Intake(desk).submit(g.owner, KINDS[kind](), fields, deadline_s=_PATIENCE_S)
     except ValidationError as error:
         raise InputError(in_words(error)) from None
     try:

@@ -25,6 +25,7 @@ from osculate_api.compat.uws_documents import (
 )
 from osculate_api.desk import Desk
 from osculate_api.downloads import FORMATS, StoredTable, download, provenance_params
+from osculate_api.intake import Intake
 from osculate_api.problems import in_words
 from osculate_api.shapes import LONGEST_WAIT_S, iso_time
 from osculate_jobs.kinds.registry import KINDS
@@ -60,7 +61,7 @@ def _query_of(record: JobRecord) -> str:
 
 class _Service:
     def __init__(self, desk: Desk) -> None:
-        self.desk = desk
+        self.desk, self.intake = desk, Intake(desk)
 
     def _find(self, kind: str, job_id: str) -> JobRecord:
         if (record := self.desk.find(g.owner, job_id)).kind != kind:
@@ -81,14 +82,10 @@ class _Service:
             try:
                 with naming("QUERY"):
                     fields = parsed_object(_given().get("QUERY", ""))
-                return _to(
-                    self.desk.submit(
-                        g.owner, schema, self.desk.checked(schema, fields), held=_given().get("PHASE") != "RUN"
-                    )
-                )
+                return _to(self.intake.submit(g.owner, schema, fields, held=_given().get("PHASE") != "RUN"))
             except (InputError, ValidationError) as error:
                 return _to(
-                    self.desk.record_refusal(
+                    self.intake.record_refusal(
                         g.owner, kind, in_words(error) if isinstance(error, ValidationError) else str(error)
                     )
                 )
@@ -139,7 +136,7 @@ class _Service:
         """The standard lets a service keep its own duration and time of destruction."""
         record, phase = self._find(kind, job_id), _given().get("PHASE", "").upper()
         if part == "phase" and phase == "RUN":
-            self.desk.release(record)
+            self.intake.release(record)
         elif part == "phase" and phase == "ABORT":
             self.desk.ledger.cancel(record.id)
         elif part not in ("executionduration", "destruction"):

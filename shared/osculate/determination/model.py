@@ -21,6 +21,8 @@ from osculate.sky.kernels import body_states
 
 # A trial orbit caught by a planet could otherwise take millions of steps.
 _BASE_STEPS, _STEPS_PER_DAY = 3000, 5
+# Even if every trial used all its steps, this many would take about a second.
+_STEPS_BETWEEN_TICKS = 200_000
 _PIECES_PER_OBSERVATION, _SPARE_PIECES = 4, 3000
 
 
@@ -141,13 +143,15 @@ class Model:
     def comparer(self, like: Trial, arc: Arc) -> Callable[[Floats], Residuals]:
         """Gives the residuals for the nine parameters of a trial like this one, or for each row of such."""
         bench, seen, rows, count = self._bench(like, arc), arc.sightings, len(arc), len(like.fitted)
+        at_once = max(1, _STEPS_BETWEEN_TICKS // (bench.most_steps + rows))
 
         def compared(parameters: Floats) -> Residuals:
-            self.tick()
             trials = parameters.reshape(-1, 9)
             offsets, lines = np.empty((len(trials), rows, 2)), np.empty((len(trials), rows, 6))
             design, noise = np.empty((len(trials), rows, 2, count)), np.empty((len(trials), rows, 2, 2))
-            compare(bench, seen, trials, offsets, design, noise, lines)
+            for some in (slice(first, first + at_once) for first in range(0, len(trials), at_once)):
+                self.tick()
+                compare(bench, seen, trials[some], offsets[some], design[some], noise[some], lines[some])
             return (
                 Residuals(offsets, design, noise, lines)
                 if parameters.ndim == 2

@@ -15,7 +15,7 @@ _PROVISIONAL = r"(?:[acdipx]/)?(?:[12a]\d{3} [a-z]{1,2}\d*(?:-[a-z]+)?|\d{4} (?:
 # The ways in which the MPC and JPL put a number, a name and a designation together.
 _FORMS = re.compile(
     rf"\(?({_PROVISIONAL})\)?(?: \((.+)\))?"
-    rf"|(?:\((\d+)\)|(\d+))(?: \(?({_PROVISIONAL})\)?| (.+?)(?: \(({_PROVISIONAL})\))?)?"
+    rf"|(?:\((\d+)\)|(\d+))(?: \(?({_PROVISIONAL})\)?| ([^(]*[^( ])(?: \(({_PROVISIONAL})\))?)?"
     r"|(\d+[pdi](?:-[a-z]+)?)/(.+?)(?: \((.+)\))?"
     rf"|(.+) \(({_PROVISIONAL})\)"
 )
@@ -27,6 +27,8 @@ _MOST_CHOICES = 10
 
 def _folded(text: str) -> str:
     """Without case, accents, spaces, brackets and apostrophes."""
+    if text.isascii():
+        return text.encode().translate(None, b" \t()'`").lower().decode()
     return _NOT_SPELLING.sub("", unicodedata.normalize("NFKD", text).casefold())
 
 
@@ -41,7 +43,7 @@ def _parts(name: str) -> list[str]:
 def spellings(name: str) -> set[str]:
     """Everything by which the body of this name may be asked for."""
     parts = _parts(name)
-    return {_folded(part) for part in {name.lower(), *parts, "".join(parts[:2]) or name}}
+    return set(map(_folded, [name, *parts, parts[0] + parts[1]] if len(parts) == 3 else [name, *parts]))
 
 
 def identity(name: str) -> str:

@@ -1,0 +1,124 @@
+"""Accepting jobs, apart from how they are asked for over HTTP."""
+
+import hashlib
+import json
+import math
+import uuid
+from typing import IO, Any, NamedTuple
+
+import pyarrow as pa
+import structlog
+from marshmallow import ValidationError
+from werkzeug.exceptions import Conflict, NotFound
+
+from osculate.errors import InputError
+from osculate_api.desk import Desk
+from osculate_api.problems import checked
+from osculate_jobs.broker import QUICK, queue_for, send_slice
+from osculate_jobs.catalogues import KIND as CATALOGUE
+from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.kinds.base import KindSchema, Request, require_work
+from osculate_jobs.ledger import Retried, Submission
+from osculate_jobs.orbit_parts import store_parts
+from osculate_jobs.record import FORMAT_VERSION, JobRecord, request_key
+
+_LONGEST_IN_A_RECORD = 2048
+# Of an upload, which may be gzip.
+_SECONDS_PER_BYTE = 5e-7
+
+log = structlog.get_logger()
+
+
+def _digest(*values: Any) -> str:
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+
+
+class Intake:
+    def __init__(self, desk: Desk) -> None:
+        self.desk, self.settings, self.ledger, self.store = desk, desk.settings, desk.ledger, desk.store
+
+    def submit(
+        self,
+        owner: str,
+        schema: KindSchema,
+        fields: Request,
+        *,
+        idempotency_key: str | None = None,
+        deadline_s: float = math.inf,
+        held: bool = False,
+    ) -> JobRecord:
+        """Returns only once the request and its record are stored."""
+        request = checked(schema, fields, self.settings)
+        retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
+        fingerprint = _digest(schema.kind, request) if retry_key else ""
+        if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
+            job_id = uuid.uuid4().hex
+            request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self.desk, owner, job_id))
+            require_work(cost_s, self.settings)
+            uses = list(map(version_folder, request.get("catalogue_versions", ())))
+            job = Submission(job_id, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses)
+            accepted = self._create(job._replace(deadline_s=deadline_s, held=held), request)
+        if accepted.fingerprint != fingerprint:
+            raise ValidationError(f"Was used for a different request, job {accepted.job_id}.", "Idempotency-Key")
+        return self.desk.find(owner, accepted.job_id)
+
+    def _create(self, job: Submission, request: Request) -> Retried:
+        """A request that a worker will resolve is kept in the store however short it is, to be written over there."""
+        text = json.dumps({"format": FORMAT_VERSION, "request": request}, allow_nan=False)
+        if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "orbit_parts"}:
+            self.ledger.require_room(job.owner)
+            self.ledger.reserve(job.job_id)
+            self.store.put(request_key(job.job_id), text.encode())
+            text = ""
+        accepted = self.ledger.submit(job._replace(request=text))
+        if accepted.job_id == job.job_id:
+            log.info("job accepted", job=job.job_id, kind=job.kind, queue=job.queue)
+            if not job.held:
+                send_slice(self.desk.broker, job.job_id, job.queue)
+        return accepted
+
+    def release(self, record: JobRecord) -> None:
+        if self.ledger.release(record.id):
+            send_slice(self.desk.broker, record.id, record.queue)
+
+    def record_refusal(self, owner: str, kind: str, message: str) -> JobRecord:
+        self.ledger.submit(job := Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True))
+        self.ledger.refuse(job.job_id, message)
+        return self.desk.find(owner, job.job_id)
+
+    def load_catalogue(self, owner: str, name: str, file: IO[bytes]) -> JobRecord:
+        job_id, size = uuid.uuid4().hex, file.tell()
+        file.seek(0)
+        self.ledger.reserve(upload_folder(job_id))
+        self.store.put(f"{upload_folder(job_id)}/file", file)
+        scratch = [upload_folder(job_id), version_folder(job_id)]
+        self._create(
+            Submission(job_id, CATALOGUE, owner, queue_for(size * _SECONDS_PER_BYTE), scratch=scratch), {"name": name}
+        )
+        return self.desk.find(owner, job_id)
+
+
+class _Finder(NamedTuple):
+    desk: Desk
+    owner: str
+    job_id: str
+
+    def result(self, job_id: str, kind: str) -> Checkpoint:
+        try:
+            record = self.desk.find(self.owner, job_id)
+            if record.kind != kind:
+                raise InputError(f"Job {job_id} is of kind {record.kind}, not {kind}.")
+            return self.desk.result(record)
+        except (NotFound, Conflict) as error:
+            raise InputError(error.description) from None
+
+    def catalogue(self, name: str) -> Catalogue:
+        return self.desk.catalogue(name)
+
+    def catalogues(self) -> list[Catalogue]:
+        return self.desk.catalogues()
+
+    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
+        self.desk.ledger.reserve(self.job_id)
+        return store_parts(self.desk.store, self.job_id, orbits)
