@@ -13,6 +13,12 @@ from osculate_api.desk import THREADS
 from osculate_jobs.ledger import Ledger
 from osculate_jobs.settings import Settings
 
+# A request is dropped if the server closes an idle connection as the other end reuses it, so the other end must be the
+# one to close. Client pools and load balancers commonly wait up to a minute.
+_IDLE_S = 75
+# With the threads' files and Redis connections, this stays within the usual limit of 1,024 descriptors.
+_MOST_CONNECTIONS = 640
+
 log = structlog.get_logger()
 
 
@@ -40,6 +46,8 @@ class Server(BaseApplication):
             "workers": processes,
             "worker_class": "gthread",
             "threads": THREADS,
+            "worker_connections": _MOST_CONNECTIONS,
+            "keepalive": _IDLE_S,
             "timeout": 120,
             "graceful_timeout": 5,
             "logger_class": _SharedLog,

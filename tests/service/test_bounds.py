@@ -1,12 +1,15 @@
 """Limits are refused with their names, and without much memory."""
 
 import gzip
+import http.client
 import json
 import resource
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
+import httpx
 import pytest
 
 from tests.client import Client
@@ -51,6 +54,15 @@ def test_bodies_past_a_limit_sent_four_at_once(capped, body, status, words):
     with ThreadPoolExecutor(4) as pool:
         for message in pool.map(lambda _: capped.refusal("ephemeris", status=status, content=content), range(4)):
             assert words in message
+
+
+def test_an_idle_connection_outlasts_a_clients_pool(capped):
+    with closing(http.client.HTTPConnection("127.0.0.1", capped.base_url.port, timeout=90)) as connection:
+        for idle_s in (0, httpx.Limits().keepalive_expiry + 1):
+            time.sleep(idle_s)
+            connection.request("GET", "/healthz")
+            with connection.getresponse() as reply:
+                assert (reply.status, reply.will_close, bool(reply.read())) == (200, False, True)
 
 
 def test_brackets_within_text_are_not_nesting(capped):
