@@ -1,9 +1,6 @@
 """What the service adds to the library's time for 100,000 orbits, from submitting to the downloaded Parquet."""
 
-import io
 import json
-
-import pyarrow.parquet as pq
 
 from benchmarks.service import running
 from benchmarks.small_bodies import DAYS, FIRST_JD, synthetic_belt
@@ -12,6 +9,7 @@ from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.orbit import Orbit
 from osculate.sky.instants import Instants
+from osculate.tabular import read_parquet
 
 _ORBITS, _REPEATS, _MOST_SLOWER = 100_000, 3, 1.25
 
@@ -34,7 +32,7 @@ def run() -> bool:
                 best_of(1, lambda: ephemeris_table(orbits, Instants.from_jd([end], "tdb"), EphemerisOptions("vectors")))
             )
     served, direct = min(seconds for seconds, _ in ours), min(seconds for seconds, _ in library)
-    reached = served <= _MOST_SLOWER * direct and pq.read_table(io.BytesIO(ours[0][1])).equals(library[0][1])
+    reached = served <= _MOST_SLOWER * direct and read_parquet(ours[0][1]).equals(library[0][1])
     print(
         f"{_ORBITS:,} main-belt orbits, 10 years: {served:.2f} s by HTTP and one worker, {direct:.2f} s by the library"
     )

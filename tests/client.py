@@ -1,11 +1,11 @@
 """The few HTTP calls that every service test makes."""
 
-import io
 from dataclasses import dataclass
 
 import httpx
-import pyarrow.parquet as pq
 from prometheus_client.parser import text_string_to_metric_families
+
+from osculate.tabular import read_parquet
 
 _ENDED = ("succeeded", "failed", "cancelled")
 
@@ -81,4 +81,4 @@ class Outcome:
         return self.download(f"{name}.json").json()
 
     def table(self, name):
-        return pq.read_table(io.BytesIO(self.download(f"{name}.parquet").content))
+        return read_parquet(self.download(f"{name}.parquet").content)

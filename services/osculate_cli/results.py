@@ -1,6 +1,5 @@
 """A finished job's summary, tables and pictures, wherever they come from."""
 
-import io
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -28,9 +27,9 @@ class Result:
 
     def arrow(self, name: str | None = None) -> Any:
         """A `pyarrow.Table`; by default the kind's main one."""
-        import pyarrow.parquet
+        from osculate.tabular import read_parquet
 
-        return pyarrow.parquet.read_table(io.BytesIO(b"".join(self._chunks(name, "parquet"))))
+        return read_parquet(b"".join(self._chunks(name, "parquet")))
 
     def astropy(self, name: str | None = None) -> Any:
         """An `astropy.table.Table`, with units, and with the provenance in its `meta`."""

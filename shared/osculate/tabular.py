@@ -1,7 +1,8 @@
-"""Arrow columns from arrays."""
+"""Arrow columns from arrays, and tables from Parquet."""
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from osculate.arrays import Floats
 
@@ -18,3 +19,8 @@ def number_columns(values: Floats) -> list[pa.Array]:
 
 def number_column(values: Floats) -> pa.Array:
     return number_columns(np.array(values, dtype=float)[None])[0]
+
+
+def read_parquet(content: bytes, columns: list[str] | None = None) -> pa.Table:
+    """Read on the calling thread. One of Arrow's own that still holds Python's bytes at exit aborts the process."""
+    return pq.ParquetFile(pa.BufferReader(content), pre_buffer=False).read(columns, use_threads=False)

@@ -19,6 +19,7 @@ import pyarrow.parquet as pq
 from obstore.exceptions import BaseError
 from obstore.store import LocalStore, S3Store
 
+from osculate.tabular import read_parquet
 from osculate_jobs.record import FORMAT_VERSION, JobRecord, require_known_format
 from osculate_jobs.settings import Settings
 
@@ -146,7 +147,7 @@ class ResultStore:
         if key.startswith(_INLINE):
             table = pa.ipc.open_stream(base64.b64decode(key.removeprefix(_INLINE))).read_all()
             return table if columns is None else table.select(columns)
-        return pq.ParquetFile(pa.BufferReader(self.get(key))).read(columns, use_threads=False)
+        return read_parquet(self.get(key), columns)
 
     def put_mapped(self, key: str, table: pa.Table) -> None:
         """In Arrow's own layout, so that a reader pays only for the rows it touches."""

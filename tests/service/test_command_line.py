@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import httpx
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -150,3 +151,16 @@ def test_the_client_imports_nothing_heavy():
         "import sys, osculate_cli.client; print(sys.modules.keys() & {'numpy', 'numba', 'pyarrow', 'astropy', 'flask'})"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_reading_a_table_leaves_no_thread_that_could_abort_the_exit(tmp_path):
+    pq.write_table(pa.table({"x": [1.0, 2.0], "y": ["a", "b"]}), tmp_path / "rows.parquet")
+    script = """
+import os, pathlib, pyarrow.parquet, osculate.tabular
+from osculate_cli.results import Result
+result = Result("", {"tables": {"rows": {}}}, lambda *_: [pathlib.Path("rows.parquet").read_bytes()])
+before = len(os.listdir("/proc/self/task"))
+print(result.arrow("rows").to_pydict(), len(os.listdir("/proc/self/task")) - before)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert printed == "{'x': [1.0, 2.0], 'y': ['a', 'b']} 0\n"
