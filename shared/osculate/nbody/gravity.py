@@ -42,12 +42,16 @@ _TILE = 384
 
 
 @inline
-def inverse_cube(squared: Lanes) -> Lanes:
-    """To rounding, from a single-precision inverse root and two terms of the binomial series."""
-    rough = rough_inverse_root(squared)
+def _refined_cube(squared: Lanes, rough: Lanes) -> Lanes:
     square = rough * rough
     error, cube = fused(squared, square, -1.0), square * rough
     return cube + (cube * error) * (1.875 * error - 1.5)
+
+
+@inline
+def inverse_cube(squared: Lanes) -> Lanes:
+    """To rounding, from a single-precision inverse root and two terms of the binomial series."""
+    return _refined_cube(squared, rough_inverse_root(squared))
 
 
 @inline
@@ -94,16 +98,25 @@ def _add_central_pull(field: Field, state: Floats, out: Floats) -> None:
 
 @routine
 def _add_across_vectors(field: Field, state: Floats, out: Floats) -> None:
-    """Each pair once, a tile of columns at a time. The divider sets the pace, and all other work hides behind it."""
+    """Each pair once, a tile of columns at a time.
+
+    Distances are made two vectors ahead and their roots one ahead. As one chain, the work on a vector is too long for
+    the processor to overlap it with the next.
+    """
     gms = field.bodies[GM]
     for tile in range(2 * WIDTH, field.sources, _TILE):
-        last = min(tile + _TILE, field.sources)
-        for source in range(WIDTH, (last - 1) // WIDTH * WIDTH):
+        last = (min(tile + _TILE, field.sources) - 1) // WIDTH * WIDTH
+        for source in range(WIDTH, last):
             place, gm, gathered = read_column(state, POSITION, source), gms[source], zeros()
-            for first in range(max(tile, (source // WIDTH + 1) * WIDTH), last, WIDTH):
+            begin = max(tile, (source // WIDTH + 1) * WIDTH)
+            squared = _softened(field, minus(read_columns(state, POSITION, begin), place))
+            rough = rough_inverse_root(squared)
+            coming = _softened(field, minus(read_columns(state, POSITION, min(begin + WIDTH, last)), place))
+            for first in range(begin, last + WIDTH, WIDTH):
+                closeness = _refined_cube(squared, rough)
+                squared, rough = coming, rough_inverse_root(coming)
+                coming = _softened(field, minus(read_columns(state, POSITION, min(first + 2 * WIDTH, last)), place))
                 toward = minus(read_columns(state, POSITION, first), place)
-                squared = _softened(field, toward)
-                closeness = 1.0 / (squared * sqrt(squared))
                 gathered = plus_times(gathered, load_at(gms, first) * closeness, toward)
                 write_columns(out, 0, first, plus_times(read_columns(out, 0, first), -gm * closeness, toward))
             write_column(out, 0, source, plus(read_column(out, 0, source), totals(gathered)))
