@@ -18,6 +18,7 @@ WIDTH = 8
 Lanes: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
@@ -196,28 +197,43 @@ def rough_inverse_cube_root(typing: Any, values: Any) -> Any:
     """Within 4%, for values that single precision can hold: a float's bits are nearly its logarithm."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        singles, words = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(_INDEX, WIDTH)
-        bits = builder.sitofp(builder.bitcast(builder.fptrunc(arguments[0], singles), words), singles)
-        third = builder.fptosi(builder.fmul(bits, ir.Constant(singles, [1 / 3] * WIDTH)), words)
+        words = ir.VectorType(_INDEX, WIDTH)
+        bits = builder.sitofp(builder.bitcast(builder.fptrunc(arguments[0], _SINGLES), words), _SINGLES)
+        third = builder.fptosi(builder.fmul(bits, ir.Constant(_SINGLES, [1 / 3] * WIDTH)), words)
         root = builder.sub(ir.Constant(words, [0x54A21D2A] * WIDTH), third)
-        return builder.fpext(builder.bitcast(root, singles), _VECTOR)
+        return builder.fpext(builder.bitcast(root, _SINGLES), _VECTOR)
 
     return _LANES(_LANES), generate
+
+
+def _in_single_precision(*, root: bool, inverse: bool) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values = builder.fptrunc(arguments[0], _SINGLES)
+        if root:
+            shape = ir.FunctionType(_SINGLES, [_SINGLES])
+            function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.sqrt.v{WIDTH}f32")
+            values = builder.call(function, [values])
+        if inverse:
+            values = builder.fdiv(ir.Constant(_SINGLES, [1.0] * WIDTH), values)
+        return builder.fpext(values, _VECTOR)
+
+    return generate
 
 
 @intrinsic
 def rough_inverse_root(typing: Any, values: Any) -> Any:
-    """In single precision, which is twice as quick, and whose square a double holds exactly."""
+    """In single precision, which is twice as quick or more, and whose square a double holds exactly."""
+    return _LANES(_LANES), _in_single_precision(root=True, inverse=True)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        singles = ir.VectorType(ir.FloatType(), WIDTH)
-        root = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(singles, [singles]), f"llvm.sqrt.v{WIDTH}f32"
-        )
-        rooted = builder.call(root, [builder.fptrunc(arguments[0], singles)])
-        return builder.fpext(builder.fdiv(ir.Constant(singles, [1.0] * WIDTH), rooted), _VECTOR)
 
-    return _LANES(_LANES), generate
+@intrinsic
+def rough_root(typing: Any, values: Any) -> Any:
+    return _LANES(_LANES), _in_single_precision(root=True, inverse=False)
+
+
+@intrinsic
+def rough_inverse(typing: Any, values: Any) -> Any:
+    return _LANES(_LANES), _in_single_precision(root=False, inverse=True)
 
 
 @intrinsic

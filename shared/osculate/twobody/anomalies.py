@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from osculate.arrays import Floats
 from osculate.checks import finite, not_negative
 from osculate.twobody.domain import require_reachable, wrapped
-from osculate.twobody.elliptic import solve_ellipses
+from osculate.twobody.elliptic import solve_ellipses, try_ellipses
 
 Formula: TypeAlias = Callable[[Floats, Floats], Floats]
 
@@ -135,9 +135,9 @@ def true_from_mean(mean_anomaly: ArrayLike, e: ArrayLike) -> Floats:
 
 def true_sine_and_cosine(mean_anomaly: ArrayLike, e: ArrayLike) -> tuple[Floats, Floats]:
     """Of the true anomaly. For ellipses this is the quickest way from time to place."""
-    mean, eccentricity = np.broadcast_arrays(finite("mean_anomaly", mean_anomaly), np.asarray(e, dtype=float))
-    if not (mean.size and eccentricity.min() >= 0 and eccentricity.max() < 1):
-        true = true_from_mean(mean, eccentricity)
+    mean, eccentricity = np.broadcast_arrays(np.asarray(mean_anomaly, dtype=float), np.asarray(e, dtype=float))
+    if (solved := try_ellipses(mean.ravel(), eccentricity.ravel(), as_true=True)) is None:
+        true = true_from_mean(mean_anomaly, e)
         return np.sin(true), np.cos(true)
-    sine, cosine = solve_ellipses(mean.ravel(), eccentricity.ravel(), as_true=True)
+    sine, cosine = solved
     return sine.reshape(mean.shape)[()], cosine.reshape(mean.shape)[()]

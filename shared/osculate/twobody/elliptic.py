@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from osculate.arrays import Floats
+from osculate.arrays import Floats, aligned_zeros
 from osculate.compiled import inline, kernel
 from osculate.lanes import (
     WIDTH,
@@ -16,14 +16,18 @@ from osculate.lanes import (
     absolute,
     copysign,
     fused,
+    less,
     load,
     load_at,
     nearest_integer,
+    rough_inverse,
     rough_inverse_cube_root,
+    rough_root,
     spread,
     sqrt,
     store,
     store_at,
+    total,
 )
 
 # Up to here, three parts of 2 pi reduce an angle to full relative precision.
@@ -36,7 +40,7 @@ _VERSINE = np.array([(-1) ** k / math.factorial(2 * k + 2) for k in range(14)])
 # Each stage runs over a block of vectors before the next begins. Their chains of dependent operations are then short
 # enough for the processor to overlap several vectors.
 _BLOCK = 32
-_REDUCED, _ANOMALY, _SINE, _ONE_MINUS_COSINE = range(4)
+_REDUCED, _ANOMALY, _SINE, _ONE_MINUS_COSINE, _AXIS_RATIO = range(5)
 
 
 @inline
@@ -57,17 +61,18 @@ def _series(coefficients: Floats, z: Lanes) -> Lanes:
 @inline
 def _start(m: Lanes, e: Lanes) -> Lanes:
     """For m from 0 to pi."""
-    alpha = 3 * math.pi**2 / (math.pi**2 - 6) + (1.6 * math.pi / (math.pi**2 - 6)) * (math.pi - m) / (1.0 + e)
+    alpha = (3 * math.pi**2 + 1.6 * math.pi * (math.pi - m) * rough_inverse(1.0 + e)) * (1 / (math.pi**2 - 6))
     d = 3.0 * (1.0 - e) + alpha * e
     q = 2.0 * alpha * d * (1.0 - e) - m * m
     r = (3.0 * alpha * d * (d - 1.0 + e) + m * m) * m
-    cube = r + sqrt(q * q * q + r * r)
+    # As e nears 1 the discriminant falls to 1e-42, so it is scaled into the range of single precision.
+    cube = r + 2.0**-30 * rough_root(2.0**60 * (q * q * q + r * r))
     root = rough_inverse_cube_root(cube)
     for _ in range(2):
         root *= 4 / 3 - (cube * (1 / 3) * root) * (root * root)
     w = cube * root
     below = w * w + w * q + q * q
-    inverse = 1.0 / (below * d)
+    inverse = rough_inverse(below * d)
     return r * (2.0 * w * inverse) + m * (below * inverse)
 
 
@@ -89,14 +94,17 @@ def _corrected(m: Lanes, e: Lanes, start: Lanes, defect: Lanes, versine: Lanes) 
 
 
 @kernel
-def _solve(mean: Floats, eccentricity: Floats, work: Floats, as_true: bool, first: Floats, second: Floats) -> None:
-    last = len(mean) - WIDTH
+def _solve(mean: Floats, eccentricity: Floats, work: Floats, as_true: bool, first: Floats, second: Floats) -> bool:
+    """Whether all were ellipses within the largest angle. Checked here, since a pass through memory costs as much."""
+    last, faults = len(mean) - WIDTH, spread(0.0)
     for begin in range(0, len(mean), _BLOCK * WIDTH):
         vectors = min(_BLOCK, (len(mean) - begin + WIDTH - 1) // WIDTH)
         for row in range(vectors):
             # The last vector overlaps the one before instead of passing the end.
             at = min(begin + row * WIDTH, last)
-            store(work, (row, _REDUCED), _reduced(load_at(mean, at)))
+            angle, e = load_at(mean, at), load_at(eccentricity, at)
+            faults += less(e, 0.0) + (1.0 - less(e, 1.0) * less(absolute(angle), LARGEST_ANGLE))
+            store(work, (row, _REDUCED), _reduced(angle))
         for row in range(vectors):
             e = load_at(eccentricity, min(begin + row * WIDTH, last))
             store(work, (row, _ANOMALY), _start(absolute(load(work, (row, _REDUCED))), e))
@@ -105,6 +113,10 @@ def _solve(mean: Floats, eccentricity: Floats, work: Floats, as_true: bool, firs
             z = start * start
             store(work, (row, _SINE), start * z * _series(_SINE_DEFECT, z))
             store(work, (row, _ONE_MINUS_COSINE), z * _series(_VERSINE, z))
+            if as_true:
+                # The divider is otherwise idle in this stage.
+                e = load_at(eccentricity, min(begin + row * WIDTH, last))
+                store(work, (row, _AXIS_RATIO), sqrt((1.0 - e) * (1.0 + e)))
         for row in range(vectors):
             at = min(begin + row * WIDTH, last)
             reduced, e = load(work, (row, _REDUCED)), load_at(eccentricity, at)
@@ -120,21 +132,30 @@ def _solve(mean: Floats, eccentricity: Floats, work: Floats, as_true: bool, firs
             if as_true:
                 e, versine = load_at(eccentricity, at), load(work, (row, _ONE_MINUS_COSINE))
                 nearness = 1.0 / ((1.0 - e) + e * versine)
-                store_at(first, at, sqrt((1.0 - e) * (1.0 + e)) * load(work, (row, _SINE)) * nearness)
+                store_at(first, at, load(work, (row, _AXIS_RATIO)) * load(work, (row, _SINE)) * nearness)
                 store_at(second, at, ((1.0 - e) - versine) * nearness)
             else:
                 store_at(first, at, load(work, (row, _ANOMALY)))
                 store_at(second, at, load(work, (row, _REDUCED)))
+    return total(faults) == 0
 
 
-def solve_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Floats]:
-    """For flat arrays: E and M, both reduced to half a turn from zero; or else the true anomaly's sine and cosine."""
+def try_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Floats] | None:
+    """`solve_ellipses` for unchecked values: nothing, unless all are ellipses with angles below the largest."""
     count = len(mean)
-    if count and max(mean.max(), -mean.min()) > LARGEST_ANGLE:
-        mean = np.where(np.abs(mean) > LARGEST_ANGLE, np.arctan2(np.sin(mean), np.cos(mean)), mean)
     if count < WIDTH:
         mean, e = np.resize(mean, WIDTH), np.resize(e, WIDTH)
     first, second = np.empty(len(mean)), np.empty(len(mean))
     mean, e = (np.require(array, requirements=("C", "W")) for array in (mean, e))
-    _solve(mean, e, np.empty((_BLOCK, 4, WIDTH)), as_true, first, second)
-    return first[:count], second[:count]
+    solved = _solve(mean, e, aligned_zeros(_BLOCK, 5, WIDTH), as_true, first, second)
+    return (first[:count], second[:count]) if solved else None
+
+
+def solve_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Floats]:
+    """For flat arrays: E and M, both reduced to half a turn from zero; or else the true anomaly's sine and cosine."""
+    solved = try_ellipses(mean, e, as_true=as_true) or try_ellipses(
+        np.where(np.abs(mean) < LARGEST_ANGLE, mean, np.arctan2(np.sin(mean), np.cos(mean))), e, as_true=as_true
+    )
+    if solved is None:
+        raise ValueError("angles must be finite, and eccentricities from 0 to below 1")
+    return solved

@@ -39,6 +39,8 @@ def exact_mean(x, e):
 @example(1000 * math.tau, 1 - 1e-15, 1)
 @example(math.pi, 1 - 1e-15, 1)
 @example(1e-22, 1 - 1e-15, 1)
+@example(1e-30, 1 - 2**-53, 1)
+@example(2.0**30, 0.5, -1)
 @example(1.7e308, 1 + 1e-15, 1)
 @example(1.7e308, 1.0, -1)
 def test_the_root_lies_within_four_units_in_the_last_place(size, e, sign):
@@ -95,6 +97,8 @@ def test_arguments_broadcast_and_numbers_stay_numbers():
     [
         (eccentric_from_mean, (1, [0.5, -0.1]), r"e is -0.1 \(item 1\)"),
         (true_sine_and_cosine, (1, math.nan), "e is nan"),
+        (true_sine_and_cosine, ([1] * 300 + [math.nan], 0.5), r"mean_anomaly is nan \(item 300\)"),
+        (true_sine_and_cosine, (1, [0.5] * 8 + [-0.1]), r"e is -0.1 \(item 8\)"),
         (true_from_mean, (math.inf, 0.5), "mean_anomaly is inf"),
         (mean_from_true, (2.2, 2), "true_anomaly is 2.2, but lies at or beyond the asymptote, which is at 2.094"),
         (mean_from_true, (math.pi, 1), "asymptote"),
