@@ -29,12 +29,18 @@ def for_rows(request: Request, rows: slice) -> Request:
     return request | {"orbits": request["orbits"][rows]}
 
 
+@functools.lru_cache(maxsize=1)
+def _stored_part(store: ResultStore, key: str) -> pa.Table:
+    """A key's orbits never change, and the next shard that a process takes mostly wants the same ones."""
+    return store.get_table(key)
+
+
 class Targets:
     def __init__(self, request: Request, store: ResultStore) -> None:
-        self._request, self._table = request, functools.lru_cache(maxsize=1)(store.get_table)
+        self._request, self._store = request, store
 
     def part(self, part: dict[str, Any]) -> pa.Table:
-        return self._table(part["key"]).slice(part["first"], part["count"])
+        return _stored_part(self._store, part["key"]).slice(part["first"], part["count"])
 
     def __getitem__(self, rows: slice) -> list[Orbit]:
         if "orbit_parts" not in self._request:
