@@ -80,6 +80,17 @@ def test_any_number_of_bodies_and_test_particles(rules, count, massive):
     np.testing.assert_allclose(simulate(given, [-0.1], rules).states[0], by_scipy(given, -0.1), atol=1e-10)
 
 
+@pytest.mark.parametrize("massive", [10, 17, 18, 393, 394, 402, 800])
+def test_the_direct_sum_meets_every_pair_once_across_vectors_and_tiles(massive):
+    random = np.random.default_rng(massive)
+    masses, places = np.r_[random.uniform(1, 2, massive), np.zeros(3)], random.normal(size=(massive + 3, 3))
+    toward = places - places[:, None]
+    expected = (masses[:, None] * toward / (norm(toward) + np.eye(len(masses)))[..., None] ** 3).sum(axis=1)
+    step, at_rest = 2.0**-20, system(masses, np.hstack([places, 0 * places]))
+    velocities = simulate(at_rest, [step], Rules("euler-cromer", step)).states[0, :, 3:]
+    assert (norm(velocities / step - expected) < 1e-13 * norm(expected).max()).all()
+
+
 @pytest.mark.parametrize(
     ("name", "order"), [("euler", 1), ("euler-cromer", 1), ("leapfrog", 2), ("rk4", 4), ("wisdom-holman", 2)]
 )
