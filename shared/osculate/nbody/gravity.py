@@ -96,6 +96,11 @@ def _add_central_pull(field: Field, state: Floats, out: Floats) -> None:
     write_column(out, 0, CENTER, (0.0, 0.0, 0.0) if field.fixed else totals(reaction))
 
 
+@inline
+def _squared_distances(field: Field, state: Floats, first: int, place: Triple) -> Lanes:
+    return _softened(field, minus(read_columns(state, POSITION, first), place))
+
+
 @routine
 def _add_across_vectors(field: Field, state: Floats, out: Floats) -> None:
     """Each pair once, a tile of columns at a time.
@@ -109,13 +114,13 @@ def _add_across_vectors(field: Field, state: Floats, out: Floats) -> None:
         for source in range(WIDTH, last):
             place, gm, gathered = read_column(state, POSITION, source), gms[source], zeros()
             begin = max(tile, (source // WIDTH + 1) * WIDTH)
-            squared = _softened(field, minus(read_columns(state, POSITION, begin), place))
+            squared = _squared_distances(field, state, begin, place)
             rough = rough_inverse_root(squared)
-            coming = _softened(field, minus(read_columns(state, POSITION, min(begin + WIDTH, last)), place))
+            coming = _squared_distances(field, state, min(begin + WIDTH, last), place)
             for first in range(begin, last + WIDTH, WIDTH):
                 closeness = _refined_cube(squared, rough)
                 squared, rough = coming, rough_inverse_root(coming)
-                coming = _softened(field, minus(read_columns(state, POSITION, min(first + 2 * WIDTH, last)), place))
+                coming = _squared_distances(field, state, min(first + 2 * WIDTH, last), place)
                 toward = minus(read_columns(state, POSITION, first), place)
                 gathered = plus_times(gathered, load_at(gms, first) * closeness, toward)
                 write_columns(out, 0, first, plus_times(read_columns(out, 0, first), -gm * closeness, toward))

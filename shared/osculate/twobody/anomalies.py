@@ -48,7 +48,7 @@ def _defect(x: Floats, sign: float) -> Floats:
 
 
 def _solve_ellipse(mean: Floats, e: Floats) -> Floats:
-    anomaly, reduced = solve_ellipses(mean, e, as_true=False)
+    anomaly, reduced = solve_ellipses(mean, e)
     return np.where(reduced == mean, anomaly, mean + (anomaly - reduced))
 
 
@@ -129,7 +129,7 @@ def mean_from_true(true_anomaly: ArrayLike, e: ArrayLike) -> Floats:
 
 
 def true_from_mean(mean_anomaly: ArrayLike, e: ArrayLike) -> Floats:
-    formulas = (lambda m, e: solve_ellipses(m, e, as_true=False)[0], _solve_parabola, _solve_hyperbola)
+    formulas = (lambda m, e: solve_ellipses(m, e)[0], _solve_parabola, _solve_hyperbola)
     return true_from_eccentric(_by_conic("mean_anomaly", mean_anomaly, e, *formulas), e)
 
 

@@ -141,7 +141,10 @@ def _solve(mean: Floats, eccentricity: Floats, work: Floats, as_true: bool, firs
 
 
 def try_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Floats] | None:
-    """`solve_ellipses` for unchecked values: nothing, unless all are ellipses with angles below the largest."""
+    """For flat arrays: E and M, both reduced to half a turn from zero; or else the true anomaly's sine and cosine.
+
+    None, unless all are ellipses with angles below the largest.
+    """
     count = len(mean)
     if count < WIDTH:
         mean, e = np.resize(mean, WIDTH), np.resize(e, WIDTH)
@@ -151,11 +154,12 @@ def try_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Flo
     return (first[:count], second[:count]) if solved else None
 
 
-def solve_ellipses(mean: Floats, e: Floats, *, as_true: bool) -> tuple[Floats, Floats]:
-    """For flat arrays: E and M, both reduced to half a turn from zero; or else the true anomaly's sine and cosine."""
-    solved = try_ellipses(mean, e, as_true=as_true) or try_ellipses(
-        np.where(np.abs(mean) < LARGEST_ANGLE, mean, np.arctan2(np.sin(mean), np.cos(mean))), e, as_true=as_true
-    )
+def solve_ellipses(mean: Floats, e: Floats) -> tuple[Floats, Floats]:
+    """The reduced E and M, for angles of any size."""
+    solved = try_ellipses(mean, e, as_true=False)
+    if solved is None:
+        within_reach = np.where(np.abs(mean) < LARGEST_ANGLE, mean, np.arctan2(np.sin(mean), np.cos(mean)))
+        solved = try_ellipses(within_reach, e, as_true=False)
     if solved is None:
         raise ValueError("angles must be finite, and eccentricities from 0 to below 1")
     return solved
