@@ -14,6 +14,8 @@ from osculate_worker.runner import Context
 
 # A night's table of this many orbits takes 30 MB.
 _ORBIT_NIGHTS_AT_ONCE = 131_072
+# Raised whenever a path changes, so that tables which an earlier build kept are not used.
+_DYNAMICS_REVISION = 2
 
 
 def carried(orbits: pa.Table, nights: list[int], context: Context) -> Iterator[tuple[int, pa.Table]]:
@@ -28,7 +30,7 @@ class NightCache:
 
     def __init__(self, parts: list[dict[str, Any]], context: Context) -> None:
         self._folder, self._context = parts[0]["key"].rpartition("/")[0] + "/nights", context
-        self._model = f"{__version__}-{'with' if asteroids_installed() else 'without'}-asteroids"
+        self._model = f"{__version__}-{_DYNAMICS_REVISION}-{'with' if asteroids_installed() else 'without'}-asteroids"
 
     def _night_folder(self, night: int) -> str:
         return f"{self._folder}/{night}-{self._model}"

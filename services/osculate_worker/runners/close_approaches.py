@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from osculate.constants import J2000_JD
+from osculate.dynamics.identity import describe_identity
+from osculate.dynamics.motion import planets_among
 from osculate.ephemeris.approaches import close_approaches
 from osculate.ephemeris.impacts import Entries, sampled_entries, summarise_entries
 from osculate.ephemeris.tables import describe_ending
@@ -67,5 +69,6 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             },
             summary={"objects": as_json([risk for risk, _ in risks])},
             warnings=force_caveats("n-body")
+            + [f"{orbits[index].name}: {describe_identity(body)}" for index, body in planets_among(orbits).items()]
             + [f"{orbits[each.body].name}: {describe_ending(each)}" for each in endings],
         )

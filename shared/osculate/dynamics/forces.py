@@ -120,14 +120,16 @@ def _oblateness(body: int, j2: float, pole: Triple, away: Triple, inverse: Lanes
 
 
 @inline
-def corrections(table: Floats, position: Triple, velocity: Triple, potential: Lanes) -> tuple[Triple, Lanes, int]:
+def corrections(
+    table: Floats, position: Triple, velocity: Triple, potential: Lanes, itself: int = -1
+) -> tuple[Triple, Lanes, int]:
     """Relativity and oblateness, a bound on their gradient, and the body whose surface is near, or -1."""
     acceleration, gradient_bound, grazed = zeros(), spread(0.0), -1
     for body in range(N_MAJOR):
         away = minus(position, read_lanes(table[body], POSITION))
         distance_squared = dot(away, away)
         nearest_squared = -largest(0.0 - distance_squared)
-        if body != SUN and _NEAR_PULL * nearest_squared > GM[body]:
+        if body == itself or (body != SUN and _NEAR_PULL * nearest_squared > GM[body]):
             continue
         inverse = 1.0 / sqrt(distance_squared)
         term = _relativity(table[body], GM[body], away, inverse, velocity, potential)

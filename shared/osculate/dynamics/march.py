@@ -14,6 +14,7 @@ import numpy as np
 from osculate.arrays import Floats
 from osculate.compiled import inline, kernel, routine
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, J2000_JD, LAST_JD, SPEED_OF_LIGHT_AU_D
+from osculate.dynamics.identity import is_itself
 from osculate.dynamics.perturbers import RADIUS_AU, Perturbers, slot_for
 from osculate.dynamics.step import Tolerance, try_step
 from osculate.integrators.gauss_legendre import end_weights, move, moved, weights_at
@@ -26,8 +27,6 @@ _SIZES = WINDOW_DAYS / 2.0 ** np.arange(37)
 _FIRST_DAY, _LAST_DAY = FIRST_JD - 1 - J2000_JD, LAST_JD + 1 - J2000_JD
 # A step is doubled when the errors, which go as h^17 and h^9, would then still have some margin.
 _DOUBLING_VELOCITY_ERROR, _DOUBLING_POSITION_ERROR = 0.5 / 2**17, 0.8 / 2**9
-# Chance brings about one asteroid in 1e8 this near a perturber in both position and velocity.
-_SAME_BODY_AU, _SAME_BODY_AU_D = 0.02, 2e-4
 _SURFACE_SAMPLES = 64
 
 
@@ -44,6 +43,7 @@ TRAVELLER = np.dtype(
         ("level", "i8"),  # the step is WINDOW_DAYS / 2^level
         ("tries", "i8"),
         ("fate", "i8"),
+        ("identity", "i8"),  # what the caller knows: see `is_itself`
         ("itself", "i8"),  # the perturber that this body is, or -1
         ("struck", "i8"),
     ]
@@ -92,10 +92,10 @@ def launch(kernels: Kernels, fleet: Fleet, centres: Floats) -> None:
         traveller["itself"], traveller["struck"] = -1, -1
         for body in range(body_count(kernels)):
             offset, drift = minus(position, read(centres[body], 0)), minus(velocity, read(centres[body], 3))
-            if body < N_MAJOR and dot(offset, offset) < RADIUS_AU[body] ** 2:
-                traveller["fate"], traveller["struck"] = Fate.STRUCK.value, body
-            if body >= N_MAJOR and dot(offset, offset) < _SAME_BODY_AU**2 and dot(drift, drift) < _SAME_BODY_AU_D**2:
+            if is_itself(traveller["identity"], body, offset, drift):
                 traveller["itself"] = body
+            elif body < N_MAJOR and dot(offset, offset) < RADIUS_AU[body] ** 2:
+                traveller["fate"], traveller["struck"] = Fate.STRUCK.value, body
         distance = math.sqrt(dot(position, position))
         crossing_days = distance / math.sqrt(dot(velocity, velocity) + GM_SUN_AU3_D2 / distance)
         while traveller["level"] < len(_SIZES) - 1 and _SIZES[traveller["level"]] > 0.6 * crossing_days:

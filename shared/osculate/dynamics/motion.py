@@ -8,12 +8,13 @@ import numpy as np
 
 from osculate.arrays import Floats, norm
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, J2000_JD, LAST_JD
+from osculate.dynamics.march import launch
 from osculate.dynamics.paths import Ending, Paths
-from osculate.dynamics.propagation import propagate
+from osculate.dynamics.propagation import make_fleet, planets_in, propagate
 from osculate.errors import InputError, quoted
 from osculate.orbit import Orbit
-from osculate.sky.bodies import MAJOR_NAMES, SUN
-from osculate.sky.kernels import body_states
+from osculate.sky.bodies import MAJOR_NAMES, N_MAJOR, SUN
+from osculate.sky.kernels import body_states, load_kernels
 from osculate.twobody.universal import propagate_conic
 
 _DIFFERENCE_STEP = 1e-7
@@ -113,6 +114,14 @@ def integrate(orbits: Sequence[Orbit], days_tdb: Floats, *, with_partials: bool 
         parameters=parameters * with_partials,
         **options,
     )
+
+
+def planets_among(orbits: Sequence[Orbit]) -> dict[int, int]:
+    """For each orbit that is a major body's own, that body."""
+    epochs, states = _epochs_and_states(orbits)
+    fleet = make_fleet(epochs, states + body_states(SUN, epochs), (), 0)
+    launch(load_kernels(False), fleet, np.empty((N_MAJOR, 6)))
+    return planets_in(fleet)
 
 
 def follow(orbits: Sequence[Orbit], days_tdb: Floats, *, two_body: bool = False, **options: Any) -> Motion:

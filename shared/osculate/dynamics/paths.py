@@ -1,6 +1,6 @@
 """Integrated paths, read at any time by interpolation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,7 @@ class Paths:
     span_days: Floats
     endings: tuple[Ending, ...]
     steps_tried: int
+    planets: dict[int, int] = field(default_factory=dict)  # for each path that is a major body's own, that body
 
     def _columns(self, bodies: Ints, days_tdb: Floats, count: int) -> Floats:
         span = self.span_days[bodies]

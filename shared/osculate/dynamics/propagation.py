@@ -8,6 +8,7 @@ import numpy as np
 from osculate.arrays import Floats, Tick, no_tick
 from osculate.constants import COVERAGE, FIRST_JD, J2000_JD, LAST_JD, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.forces import NONGRAV
+from osculate.dynamics.identity import BY_STATE
 from osculate.dynamics.march import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route, launch, march
 from osculate.dynamics.paths import Ending, Paths
 from osculate.dynamics.perturbers import Perturbers, load_perturbers
@@ -15,7 +16,7 @@ from osculate.dynamics.step import Tolerance
 from osculate.errors import InputError
 from osculate.lanes import WIDTH
 from osculate.orbit import Nongrav
-from osculate.sky.bodies import BODIES
+from osculate.sky.bodies import BODIES, N_MAJOR
 from osculate.sky.kernels import asteroids_installed
 
 _PIECES_PER_CALL = 2048
@@ -30,12 +31,15 @@ class Dynamics:
     asteroids: bool = field(default_factory=asteroids_installed)
     tolerance: Tolerance = field(default_factory=Tolerance)
     most_steps: int = 2_000_000  # for one body, in each direction
+    identity: int = BY_STATE  # the perturber that the bodies are, if that is known
 
 
-def make_fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], parameters: int) -> Fleet:
+def make_fleet(
+    epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None], parameters: int, identity: int = BY_STATE
+) -> Fleet:
     count = len(states)
     travellers = np.zeros(count, TRAVELLER)
-    travellers["day"] = epochs
+    travellers["day"], travellers["identity"] = epochs, identity
     laws = np.zeros(count, NONGRAV)
     for index, nongrav in enumerate(nongravs):
         if nongrav is not None:
@@ -43,6 +47,12 @@ def make_fleet(epochs: Floats, states: Floats, nongravs: Sequence[Nongrav | None
     columns = np.empty((count, 1 + parameters, 6))
     columns[:, 0], columns[:, 1:] = states, np.eye(parameters, 6)
     return Fleet(travellers, laws, columns, np.zeros((count, 3)))
+
+
+def planets_in(fleet: Fleet) -> dict[int, int]:
+    """For each body of a launched fleet that is a major body, which one."""
+    itself = fleet.travellers["itself"]
+    return {int(index): int(itself[index]) for index in np.flatnonzero((itself >= 0) & (itself < N_MAJOR))}
 
 
 def empty_pieces(count: int, columns: int) -> Pieces:
@@ -98,7 +108,7 @@ def propagate(
     if not np.all((extremes >= FIRST_JD - 1) & (extremes <= LAST_JD + 1)):
         raise InputError(f"a time or an epoch lies outside {COVERAGE}")
     perturbers = load_perturbers(dynamics.asteroids)
-    start = make_fleet(epochs_tdb, states, nongravs, parameters)
+    start = make_fleet(epochs_tdb, states, nongravs, parameters, dynamics.identity)
     launch(perturbers.kernels, start, np.empty((len(BODIES), 6)))
 
     parts, endings, steps_tried = [empty_pieces(0, 1 + parameters)], [], 0
@@ -122,4 +132,4 @@ def propagate(
     order = np.lexsort((earliest, pieces.spans["body"]))
     pieces = Pieces(*(array[order] for array in pieces))
     firsts = np.searchsorted(pieces.spans["body"], np.arange(len(states) + 1))
-    return Paths(pieces, earliest[order], firsts, span, tuple(dict.fromkeys(endings)), steps_tried)
+    return Paths(pieces, earliest[order], firsts, span, tuple(dict.fromkeys(endings)), steps_tried, planets_in(start))

@@ -165,7 +165,7 @@ def try_step(
         if not velocity_error <= 1:
             return Trial(velocity_error, 0.0, -1)
 
-        small, gradient_bound, grazed = corrections(table, position, velocity, masses.potential + depth)
+        small, gradient_bound, grazed = corrections(table, position, velocity, masses.potential + depth, itself)
         if law["alpha"] != 0:
             axes = nongrav_axes(law, heliocentric, minus(velocity, sun_velocity))
             push = plus_times(plus_times(times(law["A1"], axes[0]), law["A2"], axes[1]), law["A3"], axes[2])

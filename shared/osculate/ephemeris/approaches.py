@@ -103,8 +103,9 @@ def close_approaches(
     states, found = paths.states_of(surveyed, times), [np.empty((0, 4))]
     for target in indexes:
         tick()
-        minima = _minima(paths, surveyed, times, states, target, max_distance_au)
-        found.append(np.column_stack(np.broadcast_arrays(*minima, target, 0)))
+        objects, days = _minima(paths, surveyed, times, states, target, max_distance_au)
+        others = ~np.isin(objects, [index for index, body in paths.planets.items() if body == target])
+        found.append(np.column_stack(np.broadcast_arrays(objects[others], days[others], target, 0)))
     impacts = [each for each in paths.endings if each.struck in bodies and first <= each.day_tdb <= last]
     found += [np.array([[each.body, each.day_tdb, major_index(each.struck or ""), 1]]) for each in impacts]
     rows = np.vstack(found)

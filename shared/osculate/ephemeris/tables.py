@@ -9,9 +9,10 @@ import pyarrow as pa
 from osculate.arrays import Floats, Tick, no_tick, norm
 from osculate.constants import AU_KM, J2000_JD
 from osculate.dynamics.clones import clones
+from osculate.dynamics.identity import describe_identity
 from osculate.dynamics.motion import MajorMotion, Motion, follow, major_index
 from osculate.dynamics.osculating import element_columns
-from osculate.dynamics.paths import Ending
+from osculate.dynamics.paths import Ending, Paths
 from osculate.ephemeris.observer import observer_columns
 from osculate.ephemeris.options import BARYCENTRE, EphemerisOptions
 from osculate.errors import InputError
@@ -76,7 +77,8 @@ class Ephemeris:
 
     @property
     def warnings(self) -> list[str]:
-        return [
+        planets = self.motion.planets if isinstance(self.motion, Paths) else {}
+        return [f"{self.names[index]}: {describe_identity(body)}" for index, body in planets.items()] + [
             f"{self.names[ending.body]}: {describe_ending(ending)}; rows beyond that are null"
             for ending in self.motion.endings
         ]

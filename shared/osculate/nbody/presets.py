@@ -7,7 +7,7 @@ import numpy as np
 
 from osculate.arrays import Floats, Tick, no_tick
 from osculate.constants import AU_KM, GM_SUN_AU3_D2, J2000_JD
-from osculate.dynamics.motion import follow
+from osculate.dynamics.motion import follow, planets_among
 from osculate.errors import InputError, quoted
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_BODIES, MAJOR_NAMES
@@ -53,6 +53,10 @@ def planets(
     members = [[MAJOR_NAMES.index(name) for name in group] for group in (*groups.values(), *zip(_GIANTS))]
     gm, day = np.array([body.gm_au3_d2 for body in MAJOR_BODIES]), np.array([epoch_jd_tdb - J2000_JD])
     states = [np.average(body_states(group, day[0]), axis=0, weights=gm[group]) for group in members]
+    for index, body in planets_among(orbits).items() if orbits else ():
+        if any(body in group for group in members):
+            name = quoted(orbits[index].name)
+            raise InputError(f"orbits: {name} is the orbit of {MAJOR_NAMES[body]}, which the preset holds already")
     small = follow(orbits, day, tick=tick).states(day)[:, 0] if orbits else np.empty((0, 6))
     if not (arrived := np.isfinite(small).all(axis=1)).all():
         raise InputError(f"orbits: the path of {quoted(orbits[int(arrived.argmin())].name)} ends before epoch_jd_tdb")
