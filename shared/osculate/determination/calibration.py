@@ -16,8 +16,8 @@ _PASSES = 2
 
 
 def calibrated(model: Model, arc: Arc, trial: Trial, fitted: Bools) -> Arc:
-    """No sigma is raised above what the table of weights would have given, so blunders still stand out."""
-    headroom = np.maximum(1.0, arc.table_sigma_arcsec**2 / np.diagonal(arc.sky_covariance, axis1=1, axis2=2).max(-1))
+    """No sigma is raised above the worst to be expected of its station, so blunders still stand out."""
+    headroom = np.maximum(1.0, arc.worst_sigma_arcsec**2 / np.diagonal(arc.sky_covariance, axis1=1, axis2=2).max(-1))
     optimistic, factors, current = (headroom > 1)[fitted], np.ones(len(arc)), arc
     for _ in range(_PASSES if optimistic.sum() >= _FEWEST_OBSERVATIONS else 0):
         solution = refine(model, current[fitted], trial, robust=True)

@@ -139,16 +139,18 @@ def _observe(
     )
     offsets[0], offsets[1] = sky_offset(axes, read(seen.toward[row], 0), plus(toward, minus(own, stars)))
 
-    drift = times(
-        seen.clock_sigma_s[row] / (ARCSEC_RAD * DAY_S * distance), minus(velocity, read(seen.observer[row], 3))
-    )
+    drift = times(1 / (ARCSEC_RAD * DAY_S * distance), minus(velocity, read(seen.observer[row], 3)))
     east, north = read(axes[0], 0), read(axes[1], 0)
-    smear = (dot(east, drift), dot(north, drift))
+    lines[6], lines[7] = dot(east, drift), dot(north, drift)
+    smear = (seen.clock_sigma_s[row] * lines[6], seen.clock_sigma_s[row] * lines[7])
     for i in range(2):
         for j in range(2):
             noise[i, j] = seen.sky_covariance[row, i, j] + smear[i] * smear[j]
         noise[i, i] = bench.floor_arcsec**2 if noise[i, i] < bench.floor_arcsec**2 else noise[i, i]
 
+    # The axes stand at the observed place. Unless they are laid across the computed line of sight, a change of range
+    # seems to shrink the residual.
+    east, north = plus_times(east, -dot(east, toward), toward), plus_times(north, -dot(north, toward), toward)
     closing, scale = SPEED_OF_LIGHT_AU_D + dot(toward, velocity), 1 / (distance * ARCSEC_RAD)
     east = times(scale, plus_times(east, -dot(east, velocity) / closing, toward))
     north = times(scale, plus_times(north, -dot(north, velocity) / closing, toward))

@@ -10,7 +10,7 @@ from osculate.lanes import WIDTH, load_at, spread, store_at, total
 from osculate.triples import Triple, dot, minus, plus, plus_times, read, times, write
 
 # Beyond this many sigma, a robust fit lets a residual pull no harder (Huber's loss).
-_HUBER_SIGMAS = 2.5
+HUBER_SIGMAS = 2.5
 _SPEED_SCALE_AU_D, _NONGRAV_SCALE_AU_D2 = 0.01, 1e-6
 # Beside two for each observation: the prior's, and a bound on each non-gravitational term.
 EXTRA_ROWS = PRIOR_ROWS + 3
@@ -66,7 +66,7 @@ def weigh(
         a, b, c = objective.weights[row, 0, 0], objective.weights[row, 1, 0], objective.weights[row, 1, 1]
         east, north = a * offsets[row, 0], b * offsets[row, 0] + c * offsets[row, 1]
         squared = east * east + north * north
-        share = _HUBER_SIGMAS / math.sqrt(squared) if objective.robust and squared > _HUBER_SIGMAS**2 else 1.0
+        share = HUBER_SIGMAS / math.sqrt(squared) if objective.robust and squared > HUBER_SIGMAS**2 else 1.0
         cost += squared * share * (2 - share) / objective.crowding[row]
         weight = math.sqrt(share / objective.crowding[row])
         for index in range(count):
@@ -75,9 +75,12 @@ def weigh(
         columns[count, 2 * row], columns[count, 2 * row + 1] = weight * east, weight * north
     for index in range(count + 1):
         for row in range(used, columns.shape[1]):
-            # A non-gravitational term that the arc cannot see is held to a large but finite size.
-            bounded = 6 <= index < count and row - used - PRIOR_ROWS == index - 6
-            columns[index, row] = bounded / (100 * _NONGRAV_SCALE_AU_D2)
+            columns[index, row] = 0.0
+    for index in range(6, count):
+        # A non-gravitational term that the arc cannot see is held to the size of the strongest comets'.
+        row, excess = used + PRIOR_ROWS + index - 6, parameters[objective.fitted[index]] / _NONGRAV_SCALE_AU_D2
+        columns[index, row], columns[count, row] = 1 / _NONGRAV_SCALE_AU_D2, -excess
+        cost += excess * excess
     cost += add_prior(parameters, objective.earth, columns, used)
     _factorise(columns, triangle)
 

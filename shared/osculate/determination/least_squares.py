@@ -1,7 +1,7 @@
 """Weighted least squares by Levenberg-Marquardt on a QR factorisation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,11 @@ _MOST_DAMPINGS = 12
 _CONVERGED, _NEARLY_CONVERGED = 1e-4, 0.3
 
 
+def summed_root(columns: Floats) -> Floats:
+    """A square root of `columns @ columns.T` that is square."""
+    return np.asarray(np.linalg.qr(columns.T, mode="r")).T
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """`root @ root.T` is the parameters' covariance."""
@@ -26,6 +31,10 @@ class Solution:
     root: Floats
     cost: float
     converged: bool
+
+    def widened(self, shifts: Floats) -> "Solution":
+        """With further errors, each a column of changes in the parameters, added to the covariance."""
+        return replace(self, root=summed_root(np.hstack([self.root, shifts])))
 
     def predicted_covariance(self, residuals: Residuals) -> Floats:
         """The uncertainty of the computed positions, in arcsec^2."""

@@ -15,12 +15,14 @@ from osculate.dynamics.march import Pieces
 from osculate.dynamics.paths import Paths
 from osculate.dynamics.perturbers import load_perturbers
 from osculate.dynamics.propagation import Dynamics, empty_pieces, make_fleet, propagate
+from osculate.dynamics.satellites import primaries
 from osculate.orbit import Nongrav, parameter_indexes
-from osculate.sky.bodies import BODIES, EARTH
+from osculate.sky.bodies import BODIES, EARTH, MOON, SUN
 from osculate.sky.kernels import body_states
 
 # A trial orbit caught by a planet could otherwise take millions of steps.
-_BASE_STEPS, _STEPS_PER_DAY = 3000, 5
+_BASE_STEPS, _STEPS_PER_DAY = 3000, 5.0
+_EARTH_ORBIT_STEPS_PER_DAY, _MOON_STEPS_PER_DAY, _MOST_SATELLITE_STEPS = 200.0, 20.0, 200_000
 # Even if every trial used all its steps, this many would take about a second.
 _STEPS_BETWEEN_TICKS = 200_000
 _PIECES_PER_OBSERVATION, _SPARE_PIECES = 4, 3000
@@ -74,7 +76,15 @@ class Residuals(NamedTuple):
     offsets: Floats  # observed minus computed
     design: Floats  # derivatives of the computed position by the parameters
     noise: Floats  # the covariance of one observation on its own, its clock error included
-    lines: Floats  # to the body: from the observer, then from the Sun
+    lines: Floats  # to the body from the observer, then from the Sun; then its `rates`
+
+    @property
+    def rates(self) -> Floats:
+        """The motion on the sky, in arcsec per second."""
+        return self.lines[..., 6:]
+
+    def select(self, rows: np.ndarray) -> "Residuals":
+        return Residuals(*(column[rows] for column in self))
 
     def chi_squared(self, covariance: Floats | None = None) -> Floats:
         """Infinite where there is no residual."""
@@ -99,10 +109,24 @@ class Model:
     tick: Tick = no_tick
     floor_arcsec: float = 0.0
     _pieces: dict[int, Pieces] = field(default_factory=dict)  # room that every comparison uses, by its columns
+    steps_per_day: float = _STEPS_PER_DAY
 
-    @staticmethod
-    def _most_steps(like: Trial, days_tdb: Floats) -> int:
-        return _BASE_STEPS + int(_STEPS_PER_DAY * np.abs(days_tdb - like.epoch_tdb).max())
+    def about(self, centre: int) -> "Model":
+        """With enough steps for an orbit about that body."""
+        if centre == SUN:
+            return self
+        steps = _EARTH_ORBIT_STEPS_PER_DAY if centre in (EARTH, MOON) else _MOON_STEPS_PER_DAY
+        return replace(self, steps_per_day=max(steps, self.steps_per_day))
+
+    def about_primary_of(self, trial: Trial) -> "Model":
+        return self.about(self.primary_of(trial))
+
+    def primary_of(self, trial: Trial) -> int:
+        return int(primaries(trial.state[None], trial.epoch_tdb, self.dynamics.identity)[0])
+
+    def _most_steps(self, like: Trial, days_tdb: Floats) -> int:
+        allowed = _BASE_STEPS + int(self.steps_per_day * np.abs(days_tdb - like.epoch_tdb).max())
+        return allowed if self.steps_per_day == _STEPS_PER_DAY else min(allowed, _MOST_SATELLITE_STEPS)
 
     def paths(
         self, like: Trial, states: Floats, days_tdb: Floats, observer_reach_au: float | None, parameters: int = 0
@@ -129,7 +153,7 @@ class Model:
             self._pieces[parameters] = empty_pieces(room, 1 + parameters)
         return Bench(
             load_perturbers(self.dynamics.asteroids),
-            make_fleet(np.zeros(1), like.state[None], [like.nongrav], parameters),
+            make_fleet(np.zeros(1), like.state[None], [like.nongrav], parameters, self.dynamics.identity),
             Pieces(*(array[:room] for array in self._pieces[parameters])),
             np.empty((len(BODIES), 6)),
             like.fitted,
@@ -147,7 +171,7 @@ class Model:
 
         def compared(parameters: Floats) -> Residuals:
             trials = parameters.reshape(-1, 9)
-            offsets, lines = np.empty((len(trials), rows, 2)), np.empty((len(trials), rows, 6))
+            offsets, lines = np.empty((len(trials), rows, 2)), np.empty((len(trials), rows, 8))
             design, noise = np.empty((len(trials), rows, 2, count)), np.empty((len(trials), rows, 2, 2))
             for some in (slice(first, first + at_once) for first in range(0, len(trials), at_once)):
                 self.tick()

@@ -9,7 +9,7 @@ from osculate.determination.arc import Arc
 from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Residuals, Trial
 
-_REJECT, _RECOVER = 8.0, 7.0
+REJECT, _RECOVER = 8.0, 7.0
 _SHARE_OF_WORST = 0.25
 _MOST_PASSES = 25
 _FEWEST_USED = 4
@@ -34,7 +34,7 @@ def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[
     residuals: Residuals | None = None
     for _ in range(_MOST_PASSES):
         fitted = arc[used]
-        known = residuals and Residuals(*(column[used] for column in residuals))
+        known = residuals.select(used) if residuals else None
         solution = refine(model, fitted, trial, robust=False, known=known)
         if solution is None:
             break
@@ -45,7 +45,7 @@ def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[
         # With few points, one outlier bends the fit enough to pass for general scatter.
         chi_squared /= excess_variance(chi_squared[used]) if used.sum() >= 12 else 1.0
         worst = chi_squared[used & ~arc.forced].max(initial=0)
-        limit = max(_REJECT, (_SHARE_OF_WORST if used.sum() >= 20 else 0.999) * worst)
+        limit = max(REJECT, (_SHARE_OF_WORST if used.sum() >= 20 else 0.999) * worst)
         used = np.where(used, chi_squared < limit, chi_squared < _RECOVER) | arc.forced
         if used.tobytes() in seen or used.sum() < _FEWEST_USED:
             break

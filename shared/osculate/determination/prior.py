@@ -28,6 +28,12 @@ def is_possible(states: Floats) -> np.ndarray:
     return norm(states[..., 3:]) ** 2 - escape_speed(states) ** 2 < _MOST_EXCESS_SPEED_AU_D**2
 
 
+def prior_costs(states: Floats, earth: Floats) -> Floats:
+    """`prior_cost`, for arrays."""
+    log_ranges = np.log(norm((states - earth)[..., :3]) / _USUAL_RANGE_AU)
+    return (norm(states[..., 3:]) / escape_speed(states)) ** 2 + (log_ranges / _LOG_RANGE_SIGMA) ** 2
+
+
 @inline
 def _escape_squared(position: Triple) -> float:
     return 2 * GM_SUN_AU3_D2 / math.sqrt(dot(position, position))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from osculate.arrays import Floats
+from osculate.arrays import Floats, Ints
 from osculate.formats.astrometry import Observation, Offset
 from osculate.sky.clock import calendar_mjd
 
@@ -31,6 +31,8 @@ _BY_STATION = {code: eras for codes, eras in _STATION_ERAS.items() for code in c
 _PLATES = {_ALWAYS: 10.0, calendar_mjd(1890, 1, 1): 5.0, calendar_mjd(1950, 1, 1): 2.5}
 _FIRST_CCD_MJD = calendar_mjd(1990, 1, 1)
 _CCD_ARCSEC, _CCD_WITHOUT_CATALOGUE_ARCSEC, _OCCULTATION_ARCSEC = 1.0, 1.5, 0.2
+# SOHO and STEREO, whose cameras have pixels of up to a minute of arc and more.
+_CORONAGRAPHS, _CORONAGRAPH_ARCSEC = ("249", "C49", "C50"), 120.0
 
 # A file's own figure leaves out the star catalogue's error and the offset of the centre of light from that of mass.
 _GROUND_FLOOR_ARCSEC, _SPACE_FLOOR_ARCSEC, _OCCULTATION_FLOOR_ARCSEC = 0.1, 0.03, 0.01
@@ -50,6 +52,11 @@ def table_sigma_arcsec(observation: Observation) -> float:
         other = _CCD_ARCSEC if observation.has_catalogue else _CCD_WITHOUT_CATALOGUE_ARCSEC
         eras = _BY_STATION.get(observation.station, {_ALWAYS: other})
     return eras[_ALWAYS if len(eras) == 1 else max(first for first in eras if first <= day)]
+
+
+def worst_sigma_arcsec(observation: Observation, table_sigma: float) -> float:
+    """How far a station's sigma may be raised when its residuals call for it."""
+    return _CORONAGRAPH_ARCSEC if observation.station in _CORONAGRAPHS else table_sigma
 
 
 def _floor_arcsec(observation: Observation) -> float:
@@ -77,14 +84,22 @@ def clock_sigma_s(observation: Observation) -> float:
     return max(observation.rms_time_s or usual, observation.resolution_s / math.sqrt(12))
 
 
-def crowding(stations: np.ndarray, days: Floats) -> Floats:
-    """The factor on each variance for errors shared within one station's night: N/4 for N > 4 observations."""
+def station_nights(stations: np.ndarray, days: Floats) -> Ints:
+    """For each observation, a number that it shares with the others from its station and night, counted from 0."""
     order = np.lexsort((days, stations))
     station, day = stations[order], days[order]
     begins = np.append(True, (station[1:] != station[:-1]) | (np.diff(day) > _NIGHT_GAP_DAYS))[: len(day)]
     # A spacecraft may never pause, so a run is also cut after each whole day.
     begins[1:] |= np.diff(np.floor(day - day[begins][np.cumsum(begins) - 1])) > 0
-    night = np.cumsum(begins) - 1
-    factors = np.empty(len(days))
-    factors[order] = np.maximum(1.0, np.bincount(night)[night] / _INDEPENDENT_PER_NIGHT)
-    return factors
+    nights = np.empty(len(days), np.int64)
+    nights[order] = np.cumsum(begins) - 1
+    return nights
+
+
+def crowding_in(nights: Ints) -> Floats:
+    """The factor on each variance for errors shared within one station's night: N/4 for N > 4 observations."""
+    return np.maximum(1.0, np.bincount(nights)[nights] / _INDEPENDENT_PER_NIGHT)
+
+
+def crowding(stations: np.ndarray, days: Floats) -> Floats:
+    return crowding_in(station_nights(stations, days))

@@ -47,5 +47,5 @@ def describe_identity(body: int) -> str:
     name = BODIES[body].name
     return (
         f"the orbit is taken for that of {name} itself, whose pull on it is left out; "
-        f"an ephemeris with bodies: [\"{name}\"] gives the place from DE440, which is more accurate"
+        f'an ephemeris with bodies: ["{name}"] gives the place from DE440, which is more accurate'
     )
