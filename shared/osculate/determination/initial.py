@@ -16,10 +16,11 @@ from osculate.determination.comparison import Sightings, sky_offset
 from osculate.determination.gauss import gauss_ranges
 from osculate.determination.model import Trial
 from osculate.determination.prior import is_possible, prior_cost
+from osculate.dynamics.satellites import GM_MAJOR
 from osculate.ephemeris.rays import direction_of
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
-from osculate.triples import dot, minus, plus_times, read
+from osculate.triples import dot, minus, plus, plus_times, read
 from osculate.twobody.lambert import transfers
 from osculate.twobody.universal import conic_step, propagate_conic
 
@@ -61,22 +62,25 @@ def _join(arc: Arc, first: int, last: int, epoch_tdb: float, with_grid: bool) ->
 
 @kernel
 def _score(
-    seen: Sightings, epoch_tdb: float, states: Floats, ranges: Floats, chi_squared: Floats, scores: Floats
+    seen: Sightings, gm: float, epoch_tdb: float, states: Floats, ranges: Floats, chi_squared: Floats, scores: Floats
 ) -> None:
-    """Trimmed chi-square under two-body motion, plus the prior. `chi_squared` is room to sort one state's."""
+    """Trimmed chi-square under two-body motion about `seen.sun`, plus the prior. `chi_squared` is room to sort."""
     for index in range(len(states)):
         start, start_velocity = read(states[index], 0), read(states[index], 3)
         for row in range(len(seen.days_tdb)):
-            position, velocity = conic_step(GM_SUN_AU3_D2, start, start_velocity, seen.days_tdb[row] - epoch_tdb)
+            position, velocity = conic_step(gm, start, start_velocity, seen.days_tdb[row] - epoch_tdb)
             line = minus(position, minus(read(seen.observer[row], 0), read(seen.sun[row], 0)))
-            line = plus_times(line, -math.sqrt(dot(line, line)) / SPEED_OF_LIGHT_AU_D, velocity)
+            line = plus_times(
+                line, -math.sqrt(dot(line, line)) / SPEED_OF_LIGHT_AU_D, plus(velocity, read(seen.sun[row], 3))
+            )
             east, north = sky_offset(seen.axes[row], read(seen.toward[row], 0), direction_of(line))
             variance = max((seen.sky_covariance[row, 0, 0] + seen.sky_covariance[row, 1, 1]) / 2, 0.25)
             value, place = (east * east + north * north) / variance, row
             while place > 0 and not chi_squared[place - 1] <= value:
                 chi_squared[place], place = chi_squared[place - 1], place - 1
             chi_squared[place] = value
-        scores[index] = prior_cost(start, start_velocity, (ranges[index, 0] + ranges[index, 1]) / 2)
+        mean_range = (ranges[index, 0] + ranges[index, 1]) / 2
+        scores[index] = prior_cost(start, start_velocity, mean_range) if gm == GM_SUN_AU3_D2 else 0.0
         for row in range(min(len(chi_squared), max(3, round(_TRIMMED_SHARE * len(chi_squared))))):
             scores[index] += chi_squared[row]
 
@@ -86,22 +90,33 @@ def middle_epoch(arc: Arc) -> float:
     return float(arc.days_tdb[np.argmin(np.abs(arc.days_tdb - (arc.days_tdb[0] + arc.days_tdb[-1]) / 2))])
 
 
+def end_pairs(arc: Arc) -> list[tuple[int, int]]:
+    """The first and last rows, then an inner pair that stands in when one of those is a blunder."""
+    last, inset = len(arc) - 1, max(1, len(arc) // 6)
+    if arc.days_tdb[last - inset] > arc.days_tdb[inset]:
+        return [(0, last), (inset, last - inset)]
+    return [(0, last)]
+
+
 def initial_orbits(arc: Arc, most: int, *, with_grid: bool = True) -> list[Trial]:
     """The best candidates that differ from one another, best first."""
-    epoch_tdb, last = middle_epoch(arc), len(arc) - 1
-    # The inner pair of observations stands in when one at an end is a blunder.
-    inset = max(1, len(arc) // 6)
-    ends = [(0, last)] + [(inset, last - inset)] * bool(with_grid and arc.days_tdb[last - inset] > arc.days_tdb[inset])
+    epoch_tdb, ends = middle_epoch(arc), end_pairs(arc)[: 2 if with_grid else 1]
     states, ranges = (
         np.vstack(parts) for parts in zip(*(_join(arc, *pair, epoch_tdb, with_grid) for pair in ends), strict=True)
     )
+    return best_candidates(arc, SUN, states, ranges, np.log(ranges), most)
+
+
+def best_candidates(arc: Arc, centre: int, states: Floats, ranges: Floats, places: Floats, most: int) -> list[Trial]:
+    """Of states about a centre at the middle epoch. Those whose pairs of `places` are close count as one."""
     sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[spread_in_time(arc, _SCORED_OBSERVATIONS)]
-    scores, (near, far) = np.empty(len(states)), np.log(ranges.T)
-    _score(sample.sightings, epoch_tdb, states, ranges, np.empty(len(sample)), scores)
-    sun, trials = body_states(SUN, epoch_tdb), list[Trial]()
+    seen = sample.sightings if centre == SUN else sample.sightings._replace(sun=body_states(centre, sample.days_tdb))
+    epoch_tdb, scores, (near, far) = middle_epoch(arc), np.empty(len(states)), places.T
+    _score(seen, GM_MAJOR[centre], epoch_tdb, states, ranges, np.empty(len(sample)), scores)
+    origin, trials = body_states(centre, epoch_tdb), list[Trial]()
     scores[np.isnan(scores)] = np.inf
     while len(trials) < most and np.isfinite(scores).any():
         best = np.argmin(scores)
-        trials.append(Trial(epoch_tdb, states[best] + sun))
+        trials.append(Trial(epoch_tdb, states[best] + origin))
         scores[np.maximum(np.abs(near - near[best]), np.abs(far - far[best])) < _DISTINCT] = np.inf
     return trials

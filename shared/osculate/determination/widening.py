@@ -53,7 +53,7 @@ def _extended(
     return None
 
 
-def widen(model: Model, arc: Arc, window: slice, solution: Solution) -> tuple[Solution, Bools]:
+def widen(model: Model, arc: Arc, window: slice | Bools, solution: Solution) -> tuple[Solution, Bools]:
     """The solution, and the rows it was fitted to; the others it could not be made to explain."""
     covered = np.zeros(len(arc), dtype=bool)
     covered[window] = True

@@ -1,7 +1,7 @@
 """The stretches of an arc on which a first orbit is best sought."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -66,12 +66,14 @@ def _rate(
         merits[index] = _merit(days[start:stop], weights[start:stop])
 
 
-def seed_windows(arc: Arc) -> Iterator[slice]:
-    """The most promising first. Each holds at least three different times."""
+def seed_windows(
+    arc: Arc, lengths_days: Sequence[float] = _LENGTHS_DAYS, kept: Sequence[int] = _KEPT
+) -> Iterator[slice]:
+    """So many of each length, the most promising first. Each holds three different times, if the arc does."""
     weights = 1 / (np.trace(arc.sky_covariance, axis1=1, axis2=2) + 0.5) / arc.crowding
     starts = np.flatnonzero(np.diff(arc.days_tdb, prepend=-np.inf) > min(_NEW_NIGHT_DAYS, arc.span_days / 20))
     starts, chosen = starts[:: 1 + len(starts) // _MOST_STARTS].copy(), list[slice]()
-    for length_days, most in zip(_LENGTHS_DAYS, _KEPT, strict=True):
+    for length_days, most in zip(lengths_days, kept, strict=True):
         stops, merits = np.empty_like(starts), np.empty(len(starts))
         _rate(arc.days_tdb, arc.toward, weights, length_days, starts, stops, merits)
         for _ in range(most):
@@ -82,5 +84,5 @@ def seed_windows(arc: Arc) -> Iterator[slice]:
                 chosen.append(rows)
                 yield rows
             merits[(stops > starts[best]) & (starts < stops[best])] = -np.inf
-    if not chosen or (slice(0, len(arc)) not in chosen and arc.span_days <= _LENGTHS_DAYS[0]):
+    if not chosen or (slice(0, len(arc)) not in chosen and arc.span_days <= lengths_days[0]):
         yield slice(0, len(arc))
