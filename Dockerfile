@@ -12,7 +12,10 @@ RUN pip install --no-cache-dir --constraint constraints.txt jpl-small-bodies-de4
 COPY pyproject.toml README.md LICENSE ./
 COPY shared shared
 COPY services services
-RUN pip install --no-cache-dir --constraint constraints.txt '.[asteroids]' \
+# digest2 has no wheel for Python 3.11, so a compiler is needed for as long as the install takes.
+RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev \
+    && pip install --no-cache-dir --constraint constraints.txt '.[asteroids]' \
+    && apt-get purge --yes --auto-remove gcc libc6-dev && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home osculate \
     && install --directory --owner osculate --group osculate /data /var/cache/osculate
 

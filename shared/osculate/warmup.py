@@ -13,6 +13,7 @@ from osculate.determination.arc import build_arc
 from osculate.determination.initial import initial_orbits
 from osculate.determination.least_squares import refine
 from osculate.determination.model import Model, Trial
+from osculate.determination.population import Population
 from osculate.determination.screening import screen
 from osculate.determination.windows import seed_windows
 from osculate.dynamics.propagation import propagate
@@ -57,6 +58,7 @@ def _fit() -> None:
     initial_orbits(arc[next(seed_windows(arc))], 1)
     refine(Model(), arc, trial, robust=True, most_iterations=1)
     trial.neighbours(0 * _STATE)
+    Population(0.0, np.zeros(6), 20.0, False).log_prior(_STATE)
 
 
 def _field_search() -> None:

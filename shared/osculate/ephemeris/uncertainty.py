@@ -18,6 +18,10 @@ _COLUMNS = (
 )
 # A box that leaves out this share at each of its four sides holds 99%; for a normal cloud its sides are these sigmas.
 _LEFT_OUT, _BOX_SIGMAS = 0.0025, 5.614
+# A cloud's axes are those of its core, and its sigmas are half the range of the middle 68% along them. A stray lies
+# this many times further out than the bulk.
+_CORE_SHARE, _ONE_SIGMA_SHARES, _BULK_SHARE, _STRAY_FACTOR = 0.9, np.array([0.1587, 0.8413]), 0.98, 3.0
+_MARGIN_SAMPLES = 25
 _SIGHTS_AT_ONCE = 200_000
 
 
@@ -46,24 +50,42 @@ def _listed(ellipse: tuple[Floats, ...], centre: Floats, length: Floats, width: 
     return np.where(np.isnan(major), np.nan, listed)
 
 
+def projected(toward: Floats, centre: Floats) -> Floats:
+    """East and north of the centre in radians, in an equidistant projection."""
+    across = rotate(east_and_north(*spherical(centre)), toward)
+    return across * (np.arctan2(norm(across), dot(toward, centre)) / (norm(across) + 1e-300))[..., None]
+
+
+def _quantiles(values: Floats, shares: Floats) -> Floats:
+    """Along the first axis, leaving out NaN. Unlike `np.nanquantile`, this is quick, and silent if all are NaN."""
+    ordered, last = np.sort(values, axis=0), np.maximum(np.isfinite(values).sum(axis=0) - 1, 0)
+    places = np.multiply.outer(shares, last)
+    low = np.floor(places).astype(int)
+    below, above = (np.take_along_axis(ordered, index, axis=0) for index in (low, np.minimum(low + 1, last)))
+    return below + (places - low) * (above - below)
+
+
 def _of_cloud(toward: Floats) -> Floats:
-    """From directions shaped (sample, time, 3), in an equidistant projection. Samples that have struck are left out."""
-    alive = np.isfinite(toward[..., 0])
-    toward = np.where(alive[..., None], toward, 0.0)
+    """From directions shaped (sample, time, 3). Samples that have struck are left out, and strays do not count."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        centre = unit(toward.sum(axis=0))
-        axes = east_and_north(*spherical(centre))
-        across = rotate(axes, toward)
-        offsets = across * (np.arctan2(norm(across), dot(toward, centre)) / (norm(across) + 1e-300))[..., None]
-        mean = offsets.sum(axis=0) / alive.sum(axis=0)[:, None]
-        deviations = (offsets - mean) * alive[..., None]
-        ellipse = _ellipse(np.einsum("sti,stj->tij", deviations, deviations) / alive.sum(axis=0)[:, None, None])
-        sine, cosine = np.sin(ellipse[2]), np.cos(ellipse[2])
+        centre = unit(_quantiles(toward, np.array([0.5]))[0])
+        offsets = projected(toward, centre)
+        apart = norm(offsets)
+        core, bulk = _quantiles(apart, np.array([_CORE_SHARE, _BULK_SHARE]))
+        inner = np.where((apart <= core)[..., None], offsets, 0.0)
+        angle = _ellipse(np.einsum("sti,stj->tij", inner, inner))[2]
+        sine, cosine = np.sin(angle), np.cos(angle)
         turn = np.stack([np.stack([sine, cosine], -1), np.stack([cosine, -sine], -1)], -2)
-        low, high = np.quantile(rotate(turn, deviations + mean), [_LEFT_OUT, 1 - _LEFT_OUT], axis=0)
-        shift = rotate(axes.swapaxes(-1, -2), rotate(turn, (low + high) / 2))
+        along = rotate(turn, offsets)
+        below, above = _quantiles(along, _ONE_SIGMA_SHARES)
+
+        kept = np.where((apart <= _STRAY_FACTOR * bulk)[..., None], along, np.nan)
+        low, high = _quantiles(kept, np.array([_LEFT_OUT, 1 - _LEFT_OUT]))
+        # A few samples do not reach as far as the cloud that they are drawn from.
+        margin = 1 + _MARGIN_SAMPLES / np.isfinite(apart).sum(axis=0)
+        shift = rotate(east_and_north(*spherical(centre)).swapaxes(-1, -2), rotate(turn, (low + high) / 2))
         centre = centre * np.cos(norm(shift))[:, None] + shift * np.sinc(norm(shift) / math.pi)[:, None]
-    return _listed(ellipse, centre, *(high - low).T)
+    return _listed((*((above - below) / 2).T, angle), centre, *((high - low).T * margin))
 
 
 def sky_uncertainty(
