@@ -65,7 +65,9 @@ def test_ranging_agrees_with_the_covariance_where_that_is_still_good():
     ran = fit(observe(TRUE, ["2026-11-10", "2026-11-12", "2026-11-16"]), **AT_EPOCH)
     (found,) = ran["objects"]
     assert (found["verdict"], found["samples_from"]) == ("weak", "ranging")
-    assert ran.column("samples", "y_au").std() == pytest.approx(found["orbit"]["covariance"][1][1] ** 0.5, rel=0.15)
+    # The tails are wider, since they allow for one of three nights being wrong.
+    low, high = np.percentile(ran.column("samples", "y_au"), [15.87, 84.13])
+    assert (high - low) / 2 == pytest.approx(found["orbit"]["covariance"][1][1] ** 0.5, rel=0.15)
 
 
 def test_nine_points_over_five_days_close_to_the_earth():

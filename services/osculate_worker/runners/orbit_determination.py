@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 import structlog
 
-from osculate.determination.fit import Fit, failed_fit, fit_orbit
+from osculate.determination.fit import ONE_OF_MANY, Fit, failed_fit, fit_orbit
 from osculate.determination.options import FitOptions
 from osculate.determination.screening import screen
 from osculate.errors import InputError, naming
@@ -66,6 +66,7 @@ def _plan(request: Request, context: Context) -> Request:
     return {
         "objects": [(name, rows, earlier.get(name, only)) for name, rows in objects.items()],
         "options": {"epoch_jd_tdb": request.get("epoch_jd_tdb"), "nongrav": request["nongrav"], "samples": samples},
+        "several": len(objects) > 1,
         "file": file_summary(astrometry),
         "notes": astrometry.notes,
     }
@@ -100,16 +101,29 @@ def _summary(fit: Fit) -> dict[str, Any]:
         "n_rejected",
         "rms_arcsec",
         "arc_days",
+        "bound_to",
+        "bound_elements",
+        "bound_element_sigmas",
+        "neo_probability",
+        "impact",
     )
     return {
         "name": fit.name,
         "verdict": fit.verdict,
         "reason": fit.reason,
         "orbit": fit.orbit and orbit_to_json(fit.orbit),
-        "samples_from": fit.orbit and ("covariance" if fit.orbit.samples is None else "ranging"),
+        "samples_from": fit.orbit and ("ranging" if fit.ranged else "covariance"),
         "n_observations": len(fit.residuals),
         **{name: as_json(getattr(fit, name)) for name in named},
     }
+
+
+def _warnings(fit: Fit, several: bool) -> list[str]:
+    """A job shows only so many. What all tracklets share is said once, so that it cannot crowd out an impact."""
+    return [
+        f"for each undetermined object, {each}" if several and each.startswith(ONE_OF_MANY) else f"{fit.name}: {each}"
+        for each in fit.warnings
+    ]
 
 
 def _samples_table(fit: Fit) -> pa.Table:
@@ -136,10 +150,15 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             state=done if done < len(plan["objects"]) else None,
             progress=done / len(plan["objects"]),
             provenance=provenance("n-body"),
-            tables={"residuals": fit.residuals, "samples": _samples_table(fit), "notes": notes_table(notes)},
+            tables={
+                "residuals": fit.residuals,
+                "samples": _samples_table(fit),
+                "doubted_nights": fit.doubted_nights,
+                "notes": notes_table(notes),
+            },
             summary={**plan["file"], "objects": [_summary(fit)]},
             warnings=force_caveats("n-body")
             + note_warnings(notes, plan["file"]["n_radar"])
-            + [f"{name}: {each}" for each in fit.warnings],
+            + _warnings(fit, plan.get("several", False)),
             ending={} if ranged is None else {name: ranged[:MOST_SAMPLES].tolist()},
         )

@@ -1,16 +1,19 @@
 """A solution carried to the epoch asked for: its orbit, its elements' uncertainties, and orbits drawn from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from osculate.arrays import Floats
 from osculate.constants import J2000_JD
-from osculate.determination.least_squares import Solution
+from osculate.determination.least_squares import Solution, summed_root
 from osculate.determination.model import Model, Trial
+from osculate.determination.separation import carried
 from osculate.determination.verdict import scatter
 from osculate.dynamics.osculating import element_columns
-from osculate.orbit import Orbit, parameter_indexes
+from osculate.dynamics.satellites import GM_MAJOR
+from osculate.orbit import Orbit
 from osculate.sky.bodies import SUN
 from osculate.sky.frames import to_ecliptic
 from osculate.sky.kernels import body_states
@@ -30,14 +33,18 @@ class Estimate:
     @classmethod
     def at(cls, epoch_jd_tdb: float, model: Model, solution: Solution) -> "Estimate | None":
         """None if the path ends before that epoch. Residuals larger than the weights allow widen the covariance."""
-        trial, epoch = solution.trial, np.array([epoch_jd_tdb - J2000_JD])
-        path = model.path(trial, epoch)
-        state, transition = path.states(epoch)[0, 0], np.eye(len(solution.root))
-        transition[:6] = path.partials(epoch)[0, 0][:, parameter_indexes(trial.terms)]
+        epoch_tdb = epoch_jd_tdb - J2000_JD
+        state, root = carried(model, solution, epoch_tdb)
         if not np.isfinite(state).all():
             return None
-        root = transition @ solution.root * max(1.0, scatter(solution))
-        return cls(replace(trial, epoch_tdb=epoch[0], state=state), root, epoch_jd_tdb)
+        trial = replace(solution.trial, epoch_tdb=epoch_tdb, state=state)
+        return cls(trial, root * max(1.0, scatter(solution)), epoch_jd_tdb)
+
+    def covering(self, others: Sequence["Estimate"]) -> "Estimate":
+        """With an uncertainty that takes in other orbits at the same epoch, all being equally likely."""
+        offsets = [np.column_stack([other.trial.state - self.trial.state, other.root[:6]]) for other in others]
+        columns = np.hstack([self.root, np.pad(np.hstack(offsets), ((0, len(self.root) - 6), (0, 0)))])
+        return replace(self, root=summed_root(columns) / np.sqrt(1 + len(others)))
 
     @property
     def heliocentric(self) -> Floats:
@@ -47,12 +54,13 @@ class Estimate:
         trial = self.trial
         return Orbit(name, self.epoch_jd_tdb, self.heliocentric, trial.nongrav, self.root @ self.root.T, trial.terms)
 
-    def elements(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Heliocentric ecliptic elements and their sigmas, by differences along each column of the root."""
-        state, directions = self.heliocentric, self.root[:6].T
+    def elements(self, centre: int = SUN) -> tuple[dict[str, float], dict[str, float]]:
+        """Ecliptic elements about a major body, and their sigmas, by differences along each column of the root."""
+        state, directions = self.trial.state - body_states(centre, self.trial.epoch_tdb), self.root[:6].T
         scale = np.repeat([np.linalg.norm(state[:3]), np.linalg.norm(state[3:])], 3)
         steps = _DIFFERENCE_STEP / np.maximum(np.abs(directions / scale).max(axis=1), 1e-300)
-        nudged = element_columns(to_ecliptic(state + np.vstack([np.zeros(6), steps[:, None] * directions])), 0.0)
+        states = to_ecliptic(state + np.vstack([np.zeros(6), steps[:, None] * directions]))
+        nudged = element_columns(states, 0.0, GM_MAJOR[centre])
         values = {name: float(column[0]) for name, column in nudged.items()}
         values["tp_jd_tdb"] += self.epoch_jd_tdb
         sigmas = {}

@@ -7,32 +7,32 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pyarrow as pa
 
-from osculate.arrays import Bools, Floats, Tick, no_tick
-from osculate.constants import J2000_JD
+from osculate.arrays import Bools, Floats, Tick, no_tick, norm
+from osculate.constants import J2000_JD, SPEED_OF_LIGHT_AU_D
 from osculate.determination.arc import Arc, build_arc
-from osculate.determination.calibration import calibrated
+from osculate.determination.classification import classify
+from osculate.determination.doubts import NO_DOUBTS, NightNames
+from osculate.determination.ensemble import Ensemble, ensemble_of
 from osculate.determination.estimate import Estimate
-from osculate.determination.least_squares import Solution
+from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Trial
-from osculate.determination.nongrav import choose_terms
+from osculate.determination.night_review import NightReview
 from osculate.determination.options import FitOptions
-from osculate.determination.outliers import reject_outliers
+from osculate.determination.outlook import Impact, impact_warning, look_ahead
 from osculate.determination.photometry import with_brightness
-from osculate.determination.ranging import LONGEST_ARC_DAYS, MOST_OBSERVATIONS, Cloud, range_orbits
 from osculate.determination.residual_table import Comparison, residual_table
 from osculate.determination.screening import screen
-from osculate.determination.search import search
-from osculate.determination.verdict import Verdict, judge, judge_cloud
-from osculate.determination.windows import count_nights
-from osculate.dynamics.family import earth_moid_au, orbit_class
+from osculate.determination.solving import Solved, solve
+from osculate.determination.verdict import Verdict, judge_cloud, summed_up
 from osculate.formats.astrometry import Note, Observation
 from osculate.formats.designations import is_comet
 from osculate.orbit import Orbit
-from osculate.sky.bodies import SUN
+from osculate.sky.bodies import MAJOR_NAMES, SUN
 from osculate.sky.kernels import body_states
 
-# Enough for a verdict, however few are asked for.
-_FEWEST_RANGED = 100
+# Enough for a verdict and for probabilities, and enough for a search box, however few are asked for.
+_FEWEST_DRAWN, _FEWEST_KEPT = 300, 100
+ONE_OF_MANY = "the orbit is one of many that fit, and its covariance is not to be trusted"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,32 +55,38 @@ class Fit:
     n_rejected: int = 0
     rms_arcsec: float | None = None
     arc_days: float | None = None
+    bound_to: str | None = None
+    bound_elements: dict[str, float] | None = None  # about that body
+    bound_element_sigmas: dict[str, float] | None = None
+    neo_probability: float | None = None
+    impact: Impact | None = None
+    doubted_nights: pa.Table = field(default_factory=lambda: NO_DOUBTS)
+    ranged: bool = False  # the samples come from ranging, not from a covariance
 
 
-def _as_trial(orbit: Orbit | None) -> Trial | None:
-    """Only the state is taken: which other forces act is for the fit to decide."""
-    if orbit is None:
-        return None
-    epoch = orbit.epoch_jd_tdb - J2000_JD
-    return Trial(epoch, orbit.state + body_states(SUN, epoch))
+def failed_fit(
+    name: str, observations: Sequence[Observation], reason: str, comparison: Comparison | None = None
+) -> Fit:
+    rows, notes = screen(observations)
+    return Fit(name, Verdict.FAILED, reason, residual_table(name, rows, comparison), notes)
 
 
-def _solve(
-    model: Model, placed: Arc, usable: Bools, options: FitOptions, comet: bool
-) -> tuple[Solution, Comparison, bool] | None:
-    """The solution, its residuals for every placed observation, and whether it has a rival."""
-    found = search(model, placed[usable], _as_trial(options.starting_orbit))
-    if found is None or found.fitted.sum() < 3:
-        return None
-    used = usable.copy()
-    used[usable] = found.fitted
-    placed = calibrated(model, placed, found.trial, used)
-    trial = choose_terms(model, placed[used], found.trial, options.nongrav, comet)
-    outcome = reject_outliers(model, placed[usable], trial, found.fitted)
-    if outcome is None:
-        return None
-    solution, used[usable] = outcome
-    return solution, Comparison(placed, model.residuals(solution.trial, placed), used), found.has_rival
+def _comparison(solved: Solved, placed: Arc, usable: Bools, solution: Solution) -> Comparison:
+    best, used = solved.review.best, usable.copy()
+    used[usable] = best.used
+    known = usable.all() and solution.trial is best.solution.trial
+    residuals = best.everywhere if known else solved.model.residuals(solution.trial, placed)
+    doubted = np.isin(placed.nights, [each.night for each in solved.review.doubts if each.kind == "left out"])
+    return Comparison(placed, residuals, used, doubted)
+
+
+def _example(model: Model, review: NightReview, ensemble: Ensemble) -> Solution:
+    """Of an undetermined arc: a likely orbit, since the least-squares one is only the luckiest."""
+    cloud, solution = ensemble.readings[0].cloud, review.solution
+    if cloud is None or cloud.example is None:
+        return solution
+    trial = Trial(cloud.epoch_tdb, cloud.example)
+    return refine(model, review.best.influence.arc, trial, robust=False, most_iterations=0) or solution
 
 
 def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, warnings: list[str]) -> Estimate | None:
@@ -91,75 +97,98 @@ def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, w
     return estimate or Estimate.at(middle, model, solution)
 
 
-def _cloud(model: Model, arc: Arc, solution: Solution, verdict: Verdict, options: FitOptions) -> Cloud | None:
-    """Two nights may allow another orbit far from the one found, however well that one seems to be known."""
-    doubtful = verdict != Verdict.DETERMINED or count_nights(arc.days_tdb) <= 2
-    if not doubtful or arc.span_days > LONGEST_ARC_DAYS or len(arc) > MOST_OBSERVATIONS or solution.trial.terms:
-        return None
-    return range_orbits(model, arc, solution, max(options.samples, _FEWEST_RANGED))
+def _widened(model: Model, estimate: Estimate, review: NightReview) -> Estimate:
+    """Where other choices of nights fit too, the covariance takes them in."""
+    others = [Estimate.at(estimate.epoch_jd_tdb, model, each.solution) for each in review.alternatives]
+    return estimate.covering(list(filter(None, others))) if any(others) else estimate
 
 
-def _at_epoch(model: Model, cloud: Cloud, estimate: Estimate, warnings: list[str]) -> Floats | None:
-    epoch = np.array([estimate.trial.epoch_tdb])
-    states = model.paths(Trial(cloud.epoch_tdb, cloud.states[0]), cloud.states, epoch, None).states(epoch)[:, 0]
+def _drawn(model: Model, ensemble: Ensemble, epoch_tdb: float, warnings: list[str]) -> Floats | None:
+    """Heliocentric."""
+    states = ensemble.states(model, epoch_tdb)
     if lost := int(np.isnan(states[:, 0]).sum()):
         warnings.append(f"{lost} of {len(states)} sampled orbits meet a planet before the epoch, and are left out")
-    return states[np.isfinite(states[:, 0])] - body_states(SUN, epoch) if lost < len(states) else None
+    return states[np.isfinite(states[:, 0])] - body_states(SUN, epoch_tdb) if lost < len(states) else None
 
 
-def failed_fit(
-    name: str, observations: Sequence[Observation], reason: str, comparison: Comparison | None = None
-) -> Fit:
-    rows, notes = screen(observations)
-    return Fit(name, Verdict.FAILED, reason, residual_table(name, rows, comparison), notes)
+def _last_seen_tdb(arc: Arc, solution: Solution) -> float:
+    return float(arc.days_tdb[-1] - norm(solution.residuals.lines[-1, :3]) / SPEED_OF_LIGHT_AU_D)
+
+
+def _described(fit: Fit, estimate: Estimate, drawn: Floats, model: Model) -> Fit:
+    """With its elements, and with what kind of body it is."""
+    undetermined, comet = fit.verdict == Verdict.UNDETERMINED, is_comet(fit.name)
+    kind = classify(estimate.orbit(fit.name), drawn[:1000], undetermined, comet, model.dynamics.identity)
+    elements, sigmas = estimate.elements()
+    if kind.primary is not None and kind.primary != SUN:
+        about, about_sigmas = estimate.elements(kind.primary)
+        fit = replace(fit, bound_to=MAJOR_NAMES[kind.primary], bound_elements=about, bound_element_sigmas=about_sigmas)
+    return replace(
+        fit,
+        elements=elements,
+        element_sigmas=sigmas,
+        orbit_class=kind.orbit_class,
+        earth_moid_au=kind.earth_moid_au,
+        neo_probability=kind.neo_probability,
+    )
 
 
 def fit_orbit(
     name: str, observations: Sequence[Observation], options: FitOptions | None = None, tick: Tick = no_tick
 ) -> Fit:
     """No starting orbit is needed. Trouble with the observations ends in a verdict, not an exception."""
-    options, model, comet = options or FitOptions(), Model(tick=tick), is_comet(name)
-    (rows, notes), warnings = screen(observations), list[str]()
+    options, comet = options or FitOptions(), is_comet(name)
+    rows, notes = screen(observations)
     failed = functools.partial(failed_fit, name, observations)
     times = len({row.time_utc for row in rows if not row.unusable})
-    if times < 3:
-        return failed(f"an orbit needs usable observations at three different times, and these have {times}")
+    if times < 2:
+        return failed(f"an orbit needs usable observations at two different times, and these have {times}")
     placed = build_arc(rows)
     usable = np.array([not rows[index].unusable for index in placed.source])
-    solved = _solve(model, placed, usable, options, comet)
+    solved = solve(Model(tick=tick), placed, usable, rows, options, comet)
     if solved is None:
-        return failed("no orbit about the Sun passes through these observations")
+        return failed("the search found no orbit about the Sun or a planet that passes through these observations")
 
-    solution, comparison, has_rival = solved
-    used, kept = comparison.used, comparison.used[usable]
-    verdict, reason = judge(solution, placed.days_tdb[usable], kept, has_rival)
-    estimate = _estimate(model, solution, placed[used], options, warnings)
-    if verdict == Verdict.FAILED or estimate is None:
-        return failed(reason if estimate else "the orbit cannot be carried to the middle of its arc", comparison)
-    cloud = _cloud(model, placed[used], solution, verdict, options)
-    verdict, reason = judge_cloud(verdict, reason, cloud.spread) if cloud else (verdict, reason)
-    ranged = _at_epoch(model, cloud, estimate, warnings) if cloud and verdict != Verdict.DETERMINED else None
+    model, review, placed, warnings = solved.model, solved.review, solved.placed, list(solved.warnings)
+    solution, fitted, (verdict, reason) = review.solution, review.best.influence.arc, summed_up(solved.findings)
+    doubted = NightNames(review.best.arc, rows).table(name, review.doubts)
+    if verdict == Verdict.FAILED:
+        return replace(failed(reason, _comparison(solved, placed, usable, solution)), doubted_nights=doubted)
+    ensemble = ensemble_of(model, review, max(options.samples, _FEWEST_DRAWN), comet)
+    if cloud := ensemble.readings[0].cloud:
+        verdict, reason = judge_cloud(verdict, reason, cloud.spread)
     if verdict == Verdict.UNDETERMINED:
-        instead = "use its samples" if ranged is not None else "its samples show only the neighbourhood of this one"
-        warnings.append(f"the orbit is one of many that fit, and its covariance is not to be trusted; {instead}")
-    orbit = replace(estimate.orbit(name), samples=ranged)
-    elements, sigmas = estimate.elements()
-    fitted_rows = [rows[index] for index in placed.source[used]]
-    return Fit(
+        solution = _example(model, review, ensemble)
+    comparison = _comparison(solved, placed, usable, solution)
+    estimate = _estimate(model, solution, fitted, options, warnings)
+    if estimate is None:
+        return failed("the orbit cannot be carried to the middle of its arc", comparison)
+
+    linear = verdict == Verdict.DETERMINED or ensemble.is_one_gaussian
+    sampled = None if linear else _drawn(model, ensemble, estimate.trial.epoch_tdb, warnings)
+    estimate = _widened(model, estimate, review)
+    drawn = estimate.samples(ensemble.size) if sampled is None else sampled
+    if impact := look_ahead(model, ensemble, _last_seen_tdb(fitted, solution)):
+        warnings.insert(0, impact_warning(impact, len(fitted)))
+    if verdict == Verdict.UNDETERMINED:
+        instead = "use its samples" if sampled is not None else "its samples show only the neighbourhood of this one"
+        warnings.append(f"{ONE_OF_MANY}; {instead}")
+    orbit = with_brightness(estimate.orbit(name), [rows[index] for index in fitted.source], solution.residuals, comet)
+    fit = Fit(
         name,
         verdict,
         reason,
         residual_table(name, rows, comparison),
         notes,
         warnings,
-        orbit=with_brightness(orbit, fitted_rows, solution.residuals, comet),
-        elements=elements,
-        element_sigmas=sigmas,
-        samples=estimate.samples(options.samples) if ranged is None else ranged[: options.samples],
-        orbit_class=orbit_class(orbit, comet),
-        earth_moid_au=earth_moid_au(orbit),
-        n_used=int(kept.sum()),
-        n_rejected=int((~kept).sum()),
+        orbit=replace(orbit, samples=None if sampled is None else sampled[: max(options.samples, _FEWEST_KEPT)]),
+        samples=drawn[: options.samples],
+        n_used=len(fitted),
+        n_rejected=int(usable.sum()) - len(fitted),
         rms_arcsec=float(np.sqrt(np.mean(solution.residuals.offsets**2))),
-        arc_days=placed[used].span_days,
+        arc_days=fitted.span_days,
+        impact=impact,
+        doubted_nights=doubted,
+        ranged=sampled is not None and cloud is not None,
     )
+    return _described(fit, estimate, drawn, model)

@@ -22,18 +22,23 @@ class Comparison(NamedTuple):
     arc: Arc
     residuals: Residuals
     used: Bools
+    doubted: Bools | None = None  # left out with the rest of its night
 
 
 def residual_table(name: str, observations: Sequence[Observation], comparison: Comparison | None) -> pa.Table:
     measured, used = np.full((len(observations), len(_MEASURED)), np.nan), np.zeros(len(observations), dtype=bool)
     if comparison is not None:
-        arc, residuals, fitted = comparison
+        arc, residuals, fitted, _ = comparison
         variances = np.diagonal(residuals.noise, axis1=1, axis2=2).copy()
         variances[fitted] *= arc[fitted].crowding[:, None]
         weights = np.where(fitted, 1 / variances.mean(axis=1), 0.0)
         measured[arc.source], used[arc.source] = np.c_[residuals.offsets, np.sqrt(variances), weights], fitted
-    otherwise = "no orbit was found" if comparison is None else "outlier"
-    reasons = [None if fit else row.unusable or otherwise for row, fit in zip(observations, used, strict=True)]
+    causes = np.full(len(observations), "no orbit was found" if comparison is None else "outlier", dtype=object)
+    if comparison is not None and comparison.doubted is not None:
+        causes[comparison.arc.source[comparison.doubted]] = "outlier, with the rest of its night"
+    reasons = [
+        None if fit else row.unusable or cause for row, fit, cause in zip(observations, used, causes, strict=True)
+    ]
     day, seconds = np.array([row.time_utc for row in observations], dtype=float).T
     return pa.table(
         {

@@ -1,0 +1,39 @@
+"""What kind of body a fit has found, said only as far as all the orbits that fit agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.constants import GM_SUN_AU3_D2, J2000_JD
+from osculate.dynamics.family import earth_moid_au, orbit_class, orbit_classes
+from osculate.dynamics.satellites import primaries
+from osculate.orbit import Orbit
+from osculate.sky.bodies import EARTH, MOON, SUN
+from osculate.sky.kernels import body_states
+from osculate.twobody.elements import elements_from_state
+
+_NEAR_EARTH_AU, _AGREEING_SHARE = 1.3, 0.95
+
+
+class Classification(NamedTuple):
+    primary: int | None  # None if the orbits that fit disagree
+    neo_probability: float
+    orbit_class: str | None = None
+    earth_moid_au: float | None = None
+
+
+def classify(orbit: Orbit, samples: Floats, undetermined: bool, comet: bool, itself: int) -> Classification:
+    """`samples` are heliocentric, at the orbit's epoch."""
+    day = orbit.epoch_jd_tdb - J2000_JD
+    own, *others = primaries(np.vstack([orbit.state, samples]) + body_states(SUN, day), day, itself)
+    inside = elements_from_state(GM_SUN_AU3_D2, samples).q < _NEAR_EARTH_AU
+    # The perihelion of a distant planet's moon swings with its motion about the planet, and means nothing.
+    neo_probability = float(np.mean(inside & np.isin(others, (SUN, EARTH, MOON))))
+    if np.mean(np.equal(others, own)) < _AGREEING_SHARE:
+        return Classification(None, neo_probability)
+    if own != SUN or undetermined:
+        return Classification(int(own), neo_probability)
+    name = orbit_class(orbit, comet)
+    agreed = np.mean(orbit_classes(samples, comet) == name) >= _AGREEING_SHARE
+    return Classification(SUN, neo_probability, name if agreed else None, earth_moid_au(orbit))

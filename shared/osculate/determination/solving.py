@@ -1,0 +1,110 @@
+"""From an arc to its best solution and all that was found wrong with it: search, weights, forces, then nights."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from osculate.arrays import Bools
+from osculate.constants import J2000_JD
+from osculate.determination.arc import Arc
+from osculate.determination.calibration import calibrated
+from osculate.determination.initial import middle_epoch
+from osculate.determination.model import Model, Trial
+from osculate.determination.near_bodies import perturber_observed
+from osculate.determination.night_choices import Choice, choose_nights
+from osculate.determination.night_review import NightReview, review_nights
+from osculate.determination.nongrav import force_finding, nature_of, term_choices
+from osculate.determination.options import FitOptions
+from osculate.determination.search import search
+from osculate.determination.tracklets import if_one_position_is_wrong
+from osculate.determination.unseen_forces import allowing_for_unseen_force
+from osculate.determination.verdict import Finding, Verdict, findings_of
+from osculate.dynamics.identity import NO_PLANET
+from osculate.formats.astrometry import Observation
+from osculate.orbit import Orbit
+from osculate.sky.bodies import BODIES, N_MAJOR, SUN
+from osculate.sky.kernels import body_states
+
+
+class Solved(NamedTuple):
+    model: Model
+    placed: Arc  # with the weights that were used
+    review: NightReview
+    findings: list[Finding]
+    warnings: list[str]
+
+
+def _start(arc: Arc, given: Orbit | None, itself: int | None) -> Trial | None:
+    """Only the state is taken: which other forces act is for the fit to decide."""
+    if itself is not None:
+        return Trial(middle_epoch(arc), body_states(itself, middle_epoch(arc)))
+    if given is None:
+        return None
+    epoch = given.epoch_jd_tdb - J2000_JD
+    return Trial(epoch, given.state + body_states(SUN, epoch))
+
+
+def _share_used(choice: Choice) -> float:
+    """By rows or by nights, whichever is more: one crowded night that is left out is one fault."""
+    nights = choice.arc.nights
+    return float(max(choice.used.mean(), np.average(choice.used, weights=1 / np.bincount(nights)[nights])))
+
+
+def _with_forces_weighed(review: NightReview, request: str, comet: bool) -> NightReview:
+    """With a word on any force that was fitted, or with room for one that could not be."""
+    best, solution = review.best, review.solution
+    nature = nature_of(best.influence.arc, solution, comet, best.model.primary_of(solution.trial))
+    if solution.trial.terms:
+        return replace(review, findings=[*review.findings, force_finding(solution, nature)])
+    if request == "auto" and (allowed := allowing_for_unseen_force(best.model, best.influence.arc, solution, nature)):
+        return replace(review, solution=allowed[0], findings=[*review.findings, allowed[1]])
+    return review
+
+
+def _findings(review: NightReview) -> list[Finding]:
+    best, solution = review.best, review.solution
+    primary = best.model.primary_of(solution.trial)
+    findings = findings_of(solution, best.arc.days_tdb, best.used, bool(review.rivals), primary, _share_used(best))
+    if review.slips:
+        said = "only the bend in the track sets the distance, and one bad position could explain that"
+        findings.insert(0, Finding(Verdict.UNDETERMINED, said))
+    return review.findings + findings
+
+
+def solve(
+    model: Model, placed: Arc, usable: Bools, observations: Sequence[Observation], options: FitOptions, comet: bool
+) -> Solved | None:
+    """None if no orbit is found at all."""
+    arc, warnings = placed[usable], []
+    itself = perturber_observed(arc)
+    model = replace(model, dynamics=replace(model.dynamics, identity=NO_PLANET if itself is None else itself))
+    if itself is not None and itself < N_MAJOR:
+        warnings.append(
+            f"the positions are those of {BODIES[itself].name}, so its own pull is left out; "
+            "a moon this close to it cannot be fitted"
+        )
+    found = search(model, arc, _start(arc, options.starting_orbit, itself))
+    if found is None or found.fitted.sum() < min(3, len(arc)):
+        return None
+    used, primary = usable.copy(), model.primary_of(found.trial)
+    used[usable] = found.fitted
+    placed = calibrated(model.about(primary), placed, found.trial, used)
+    trials = term_choices(model.about(primary), placed[used], found.trial, options.nongrav, comet, primary)
+
+    def with_forces(trial: Trial) -> Trial:
+        """Terms that were asked for belong to every orbit considered."""
+        return trial if options.nongrav == "auto" else replace(trial, terms=trials[0].terms, nongrav=trials[0].nongrav)
+
+    def search_again(part: Arc) -> Trial | None:
+        other = search(model, part, brief=True)
+        return with_forces(other.trial) if other else None
+
+    starts = [*trials, *map(with_forces, found.rivals)]
+    choices = choose_nights(model, placed[usable], starts, found.fitted, search_again)
+    if not choices:
+        return None
+    review = _with_forces_weighed(review_nights(model, choices, observations), options.nongrav, comet)
+    review = replace(review, slips=if_one_position_is_wrong(review.best, search_again))
+    return Solved(review.best.model, placed, review, _findings(review), warnings)
