@@ -15,6 +15,8 @@ NAMES = (
     "long_runs",
     "landing",
     "honesty",
+    "real_nights",
+    "tracklets",
     "real_fits",
     "survey",
     "latency",
