@@ -5,18 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from examples.synthetic import EPOCH_JD_TDB, NIGHTS, as_ades, invented_orbit, observe
-from osculate.determination.fit import fit_orbit
-from osculate.determination.options import FitOptions
-from osculate.formats.observations import read_observations
+from examples.synthetic import NIGHTS, invented_orbit, observe
 from osculate.orbit import WATER_ICE, Nongrav
+from tests.osculate.determination.fitting import fitted
 
 TRUE = invented_orbit()
-
-
-def fitted(sightings, **options):
-    ((name, observations),) = read_observations(as_ades(sightings)).by_object().items()
-    return fit_orbit(name, observations, FitOptions(EPOCH_JD_TDB, **options))
 
 
 def chi_squared(fit, true):
