@@ -8,7 +8,6 @@ from pathlib import Path
 
 from tests.processes import Machine
 
-
 # Cases that no right answer can pass, each with the reason and the test that stands in for it.
 WRONG_CASES = {
     "orbit-honest/impactor.json": (

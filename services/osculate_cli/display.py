@@ -22,6 +22,10 @@ _COLUMNS = {
     "approaches": ("object", "body", "time_utc", "distance_km", "distance_sigma_km", "speed_km_s", "impact"),
     "matches": ("field", "object", "ra_deg", "dec_deg", "separation_arcsec", "v_mag", "orbit_age_d"),
 }
+_FIT_COLUMNS = (
+    *("name", "verdict", "n_used", "n_rejected", "rms_arcsec", "arc_days"),
+    *("orbit_class", "bound_to", "neo_probability", "earth_moid_au"),
+)
 # Tables that say less at a glance than the summary does.
 _NOT_SHOWN = ("residuals", "trajectory", "trials")
 _NOT_SUMMARY = (
@@ -32,7 +36,9 @@ _NOT_SUMMARY = (
     "provenance",
     "orbit",
     "element_sigmas",
+    "bound_element_sigmas",
     "samples_from",
+    "has_samples",
     "percentiles",
 )
 _DECIMALS = {
@@ -43,6 +49,7 @@ _DECIMALS = {
     "delta_au": 6,
     "sigma_major_arcsec": 2,
     "separation_arcsec": 1,
+    "neo_probability": 2,
 }
 
 errors = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
@@ -82,7 +89,14 @@ def _lines(summary: Mapping[str, Any], indent: str = "") -> Iterator[str]:
     for name, value in summary.items():
         if name in _NOT_SUMMARY or value is None or value == []:
             continue
-        if name == "elements" and (sigmas := summary.get("element_sigmas")):
+        if name == "elements" and summary.get("bound_to"):
+            continue
+        if name == "reason":
+            first, *others = value.split("; ")
+            yield f"{indent}{name:{max(1, 26 - len(indent))}} {_text(name, first)}"
+            yield from (f"{'':26} {_text(name, each)}" for each in others)
+            continue
+        if name in ("elements", "bound_elements") and (sigmas := summary.get(name.removesuffix("s") + "_sigmas")):
             value = {"epoch_jd_tdb": summary["orbit"]["epoch_jd_tdb"]} | {
                 each: _with_sigma(each, value[each], sigmas[each]) for each in value
             }
@@ -109,7 +123,7 @@ def show_result(result: Result, table: str | None = None) -> None:
             for key, value in objects[0].items()
             if not isinstance(value, dict | list) and key not in (*_NOT_SUMMARY, "reason")
         ]
-        show_rows(objects, plain[:_MOST_COLUMNS])
+        show_rows(objects, _FIT_COLUMNS if "verdict" in plain else plain[:_MOST_COLUMNS])
     if table or (name and name not in _NOT_SHOWN and (result["tables"][name]["rows"] or name in _COLUMNS)):
         rows, about = result.head(name, _ROWS_SHOWN), result["tables"][name]
         show_rows(

@@ -16,10 +16,11 @@ _MAIN_TABLES = (
 _FLIGHT = {"descent": "trajectory", "paths": "trajectory"}
 # For each picture, a table that must have rows, or else a field that the summary must have.
 _PICTURES = {
-    "orbit-determination": {"residuals": "residuals", "orbit": "objects"},
+    "orbit-determination": {"residuals": "residuals", "orbit": "objects", "cloud": "has_samples"},
     "observation-check": {"arcs": "objects"},
     "ephemeris": {
         "sky": "ephemeris",
+        "cloud": "has_samples",
         "altitude": "ephemeris",
         "orbit": "orbit",
         "paths": "vectors",
@@ -49,6 +50,8 @@ def pictures_of(kind: str, result: Checkpoint) -> list[str]:
     def has(source: str) -> bool:
         if source == "objects" and kind == "orbit-determination":
             return any(fit["orbit"] for fit in result.summary[source])
+        if source == "has_samples" and kind == "orbit-determination":
+            return bool(result.ending)
         return bool(result.tables[source]["rows"] if source in result.tables else result.summary.get(source))
 
     names = [name for name, source in _PICTURES.get(kind, {}).items() if has(source)]

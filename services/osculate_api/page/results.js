@@ -4,7 +4,7 @@ import { call, firstRows, json, save, submit } from "./api.js";
 import { alertBox, badge, facts, grid, guarded, h, leaves, shown } from "./dom.js";
 import { stage } from "./stage.js";
 
-const APART = ["tables", "plots", "main_table", "warnings", "provenance", "objects", "stations", "orbit", "percentiles", "corridor_edges", "on_ground"];
+const APART = ["tables", "plots", "main_table", "warnings", "provenance", "objects", "stations", "orbit", "percentiles", "corridor_edges", "on_ground", "has_samples"];
 const FORMATS = ["csv", "ecsv", "vot", "parquet", "json", "npz"];
 const ROWS_SHOWN = 100;
 const FITS_DETAILED = 3;
@@ -19,15 +19,20 @@ function withSigma(value, sigma, name) {
 }
 
 function fitSection(fit) {
-  const about = ["orbit_class", "n_used", "n_rejected", "rms_arcsec", "arc_days", "earth_moid_au"];
+  const about = ["bound_to", "orbit_class", "neo_probability", "n_used", "n_rejected", "rms_arcsec", "arc_days", "earth_moid_au"];
+  const [elements, sigmas] = fit.bound_to ? [fit.bound_elements, fit.bound_element_sigmas] : [fit.elements, fit.element_sigmas];
+  // One example of many orbits has no elements worth reading.
+  const listed = !fit.orbit || fit.verdict === "undetermined" ? [] : Object.entries(elements);
   const pairs = !fit.orbit ? [] : [
     ["epoch_jd_tdb", shown(fit.orbit.epoch_jd_tdb, "jd")],
-    ...Object.entries(fit.elements).map(([name, value]) => [name, withSigma(value, fit.element_sigmas[name], name)]),
-    ...about.map((name) => [name, shown(fit[name], name)]),
+    ...(fit.bound_to && listed.length ? [["elements about", fit.bound_to]] : []),
+    ...listed.map(([name, value]) => [name, withSigma(value, sigmas[name], name)]),
+    ...about.filter((name) => fit[name] != null).map((name) => [name, shown(fit[name], name)]),
+    ...pairsOf({ impact: fit.impact }),
     ...pairsOf({ H: fit.orbit.H, M1: fit.orbit.M1, ...Object.fromEntries(fit.orbit.covariance_terms.map((term) => [term, fit.orbit.nongrav[term]])) }),
   ];
-  const reason = fit.reason[0].toUpperCase() + fit.reason.slice(1);
-  return h("section", {}, h("h2", {}, fit.name, " ", badge(fit.verdict)), h("p", {}, `${reason}.`), facts(pairs));
+  const findings = fit.reason.split("; ").map((each) => h("li", {}, `${each[0].toUpperCase()}${each.slice(1)}.`));
+  return h("section", {}, h("h2", {}, fit.name, " ", badge(fit.verdict)), h("ul", {}, findings), facts(pairs));
 }
 
 // For an old arc, today would say little; the form then starts at the orbit's own epoch.

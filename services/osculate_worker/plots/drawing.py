@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from osculate_worker.documents import as_json
-from osculate_worker.plots import flights, motion, observing
+from osculate_worker.plots import clouds, flights, motion, observing
 from osculate_worker.plots.scenes import scene_of
 from osculate_worker.plots.style import STYLE
 from osculate_worker.plots.subject import Subject
@@ -23,6 +23,7 @@ _PAINTERS = {
             observing.altitude,
             observing.approaches,
             observing.field,
+            clouds.cloud,
         ),
         *(motion.orbit, motion.paths, motion.elements, motion.energy, motion.zero_velocity, motion.convergence),
         *(motion.third_law, flights.descent, flights.corridor, flights.footprint),

@@ -6,9 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from osculate.arrays import Floats, norm
-from osculate.constants import GM_SUN_AU3_D2, J2000_JD
-from osculate.sky.bodies import EARTH, MAJOR_NAMES, MOON, SUN
+from osculate.constants import AU_KM, GM_SUN_AU3_D2, J2000_JD, LAST_JD
+from osculate.dynamics.motion import integrate, major_index, planets_among
+from osculate.dynamics.paths import Ending
+from osculate.dynamics.propagation import Dynamics
+from osculate.dynamics.satellites import primaries
+from osculate.orbit import Orbit
+from osculate.sky.bodies import EARTH, MAJOR_BODIES, MAJOR_NAMES, MOON, SUN
 from osculate.sky.frames import to_ecliptic
+from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.twobody.elements import elements_from_state
 from osculate.twobody.universal import propagate_conic
@@ -16,6 +22,7 @@ from osculate_worker.orbits import orbit_from_json
 from osculate_worker.plots.subject import MOST_OBJECTS, Subject, evenly
 
 _FRAMES, _MOST_FRAMES, _SAMPLES_SHOWN = 600, 2000, 30
+_FALL_DAYS, _LONGEST_CHECK_DAYS, _MOST_CHECK_STEPS = 2.0, 36_525.0, 50_000
 _LENGTH_UNITS = {"si": "m", "au-day-msun": "au", "au-year-msun": "au"}
 _TIME_UNITS = {"si": "s", "au-day-msun": "d", "au-year-msun": "yr"}
 
@@ -59,14 +66,60 @@ def _on_conic(name: str, gm: float, state: Floats, times: Floats, since: float =
     return Track(name, times, propagate_conic(gm, state, times + since)[:, :3], _outline(gm, state), faint)
 
 
+def _endings(orbits: list[Orbit], last_jd: float) -> dict[int, Ending]:
+    """For each orbit that strikes something after its epoch and before then, where its path ends."""
+    last_day = min(last_jd, LAST_JD, orbits[0].epoch_jd_tdb + _LONGEST_CHECK_DAYS) - J2000_JD
+    paths = integrate(orbits, np.array([last_day]), dynamics=Dynamics(most_steps=_MOST_CHECK_STEPS))
+    struck = [each for each in paths.endings if each.struck]
+    return {each.body: each for each in struck if each.day_tdb > orbits[each.body].epoch_jd_tdb - J2000_JD}
+
+
+def _about_a_planet(title: str, track: Track, centre: int) -> Scene:
+    body = MAJOR_BODIES[centre]
+    origin = Track(body.name.title(), track.times[:1], np.zeros((1, 3)), faint=True)
+    line = None if track.line is None else track.line * AU_KM
+    return Scene(title, [track._replace(points=track.points * AU_KM, line=line), origin], "km", "d", body.radius_km)
+
+
+def _fall(orbit: Orbit, ending: Ending) -> Scene:
+    centre, epoch = major_index(ending.struck or ""), orbit.epoch_jd_tdb - J2000_JD
+    days = np.linspace(max(epoch, ending.day_tdb - _FALL_DAYS), ending.day_tdb - 1e-9, _FRAMES)
+    states = integrate([orbit], days).states(days)[0] - body_states(centre, days)
+    when = Instants.from_jd([J2000_JD + ending.day_tdb], "tdb").iso_utc[0][:16].replace("T", " ")
+    title = f"The path until it hits {ending.struck} at {when} UTC, ecliptic of J2000"
+    return _about_a_planet(title, Track(orbit.name, days - days[0], to_ecliptic(states)[:, :3]), centre)
+
+
+def _satellite(orbit: Orbit, centre: int) -> Scene:
+    day, body = orbit.epoch_jd_tdb - J2000_JD, MAJOR_BODIES[centre]
+    state = to_ecliptic(orbit.state + body_states(SUN, day) - body_states(centre, day))
+    track = _on_conic(orbit.name, body.gm_au3_d2, state, _elapsed(body.gm_au3_d2, state))
+    title = f"Osculating orbit about {body.name} at JD {orbit.epoch_jd_tdb:.1f}, ecliptic of J2000"
+    return _about_a_planet(title, track, centre)
+
+
 def _among_planets(subject: Subject) -> Scene:
+    """A lone body that falls on a planet or goes round one is shown about that planet."""
     fitted = subject.kind == "orbit-determination"
     given = (
         [fit["orbit"] for fit in subject["objects"] if fit["orbit"]][:MOST_OBJECTS] if fitted else [subject["orbit"]]
     )
     orbits, gm = [orbit_from_json(each) for each in given], GM_SUN_AU3_D2
     epoch, times = orbits[0].epoch_jd_tdb, _elapsed(gm, orbits[0].state)
-    tracks = [_on_conic(each.name, gm, to_ecliptic(each.state), times, epoch - each.epoch_jd_tdb) for each in orbits]
+    endings = _endings(orbits, epoch + times[-1])
+    # An undetermined orbit is only an example, and where it happens to lead is no news.
+    if len(orbits) == 1 and not (fitted and subject["objects"][0]["verdict"] == "undetermined"):
+        day, itself = epoch - J2000_JD, planets_among(orbits).get(0, SUN)
+        centre = int(primaries(orbits[0].state[None] + body_states(SUN, day), day, itself)[0])
+        if endings and (centre == SUN or endings[0].day_tdb < day + _FALL_DAYS):
+            return _fall(orbits[0], endings[0])
+        if centre != SUN:
+            return _satellite(orbits[0], centre)
+    tracks = []
+    for index, each in enumerate(orbits):
+        flown = times if index not in endings else np.minimum(times, endings[index].day_tdb + J2000_JD - epoch)
+        track = _on_conic(each.name, gm, to_ecliptic(each.state), flown, epoch - each.epoch_jd_tdb)
+        tracks.append(track._replace(times=times))
     reach = max(norm(track.line).max() for track in tracks if track.line is not None)
     if fitted and len(subject["objects"]) == 1 and subject["objects"][0]["verdict"] != "determined":
         drawn = subject.columns("samples", *subject.result.tables["samples"]["columns"][2:], most=_SAMPLES_SHOWN)

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Request
@@ -44,6 +45,18 @@ class Subject:
             column: values.to_numpy()
             for column, values in zip(columns, table.take(evenly(len(table), most)).columns, strict=True)
         }
+
+    def rows_named(self, name: str, wanted: str, *columns: str) -> Columns:
+        """All the rows of one object, which lie together."""
+        found = []
+        for key in self.result.tables[name]["parts"]:
+            part = self.store.get_table(key, ["object", *columns])
+            if len(own := part.filter(pc.equal(part["object"], wanted))):
+                found.append(own)
+            elif found:
+                break
+        table = pa.concat_tables(found)
+        return {column: table[column].to_numpy() for column in columns}
 
     def groups(self, name: str, by: str, *columns: str, most: int = MOST_OBJECTS) -> dict[Any, Columns]:
         """The first few objects, each in the order of the first column."""

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import Ephemeris, Viewpoint
+from osculate.orbit import Orbit
 from osculate.provenance import force_caveats, provenance
 from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
@@ -67,6 +68,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     for first in range(start, count, size):
         block = targets[first : first + size]
         summary |= {"orbit": orbit_to_json(block[0])} if request["n_objects"] == 1 else {}
+        if observed and any(isinstance(each, Orbit) and each.samples is not None for each in block):
+            summary["has_samples"] = True
         ephemeris = Ephemeris(block, times, options, context.tick)
         for row in range(first_time if first == start else 0, len(times), _ROWS_PER_STEP):
             following = (first, row + _ROWS_PER_STEP) if row + _ROWS_PER_STEP < len(times) else (first + len(block), 0)

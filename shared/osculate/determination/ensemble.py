@@ -84,8 +84,12 @@ def ensemble_of(model: Model, review: NightReview, size: int, comet: bool) -> En
     # Over one or two nights, ranging finds every rival by itself, and weighs them better.
     covered = best.cloud is not None and count_nights(review.best.influence.arc.days_tdb) <= 2
     others = [*review.alternatives, *([] if covered else review.rivals)][:_MOST_OTHERS]
-    share = min(1 / (1 + len(others)), (1 - _BEST_SHARE) / max(1, len(others)))
-    readings = [_reading(model, each.influence.arc, each.solution, share, size, comet) for each in others]
+    odds = [review.odds(each) for each in others]
+    scale = min(1 / (1 + sum(odds)), (1 - _BEST_SHARE) / (sum(odds) or 1))
+    readings = [
+        _reading(model, each.influence.arc, each.solution, scale * own, size, comet)
+        for each, own in zip(others, odds, strict=True)
+    ]
     for slip in review.slips:
         readings.append(
             _reading(model, slip.influence.arc, slip.solution, _SLIP_SHARE / len(review.slips), size, comet)

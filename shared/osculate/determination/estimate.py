@@ -40,11 +40,14 @@ class Estimate:
         trial = replace(solution.trial, epoch_tdb=epoch_tdb, state=state)
         return cls(trial, root * max(1.0, scatter(solution)), epoch_jd_tdb)
 
-    def covering(self, others: Sequence["Estimate"]) -> "Estimate":
-        """With an uncertainty that takes in other orbits at the same epoch, all being equally likely."""
-        offsets = [np.column_stack([other.trial.state - self.trial.state, other.root[:6]]) for other in others]
+    def covering(self, others: Sequence[tuple["Estimate", float]]) -> "Estimate":
+        """With an uncertainty that takes in other orbits at the same epoch, each by its odds against this one."""
+        offsets = [
+            np.sqrt(odds) * np.column_stack([other.trial.state - self.trial.state, other.root[:6]])
+            for other, odds in others
+        ]
         columns = np.hstack([self.root, np.pad(np.hstack(offsets), ((0, len(self.root) - 6), (0, 0)))])
-        return replace(self, root=summed_root(columns) / np.sqrt(1 + len(others)))
+        return replace(self, root=summed_root(columns) / np.sqrt(1 + sum(odds for _, odds in others)))
 
     @property
     def heliocentric(self) -> Floats:

@@ -99,8 +99,11 @@ def _estimate(model: Model, solution: Solution, arc: Arc, options: FitOptions, w
 
 def _widened(model: Model, estimate: Estimate, review: NightReview) -> Estimate:
     """Where other choices of nights fit too, the covariance takes them in."""
-    others = [Estimate.at(estimate.epoch_jd_tdb, model, each.solution) for each in review.alternatives]
-    return estimate.covering(list(filter(None, others))) if any(others) else estimate
+    others = []
+    for choice in review.alternatives:
+        if other := Estimate.at(estimate.epoch_jd_tdb, model, choice.solution):
+            others.append((other, review.odds(choice)))
+    return estimate.covering(others) if others else estimate
 
 
 def _drawn(model: Model, ensemble: Ensemble, epoch_tdb: float, warnings: list[str]) -> Floats | None:

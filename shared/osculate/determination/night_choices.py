@@ -16,7 +16,7 @@ from osculate.determination.arc import Arc
 from osculate.determination.influence import Influence, NightSums
 from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Residuals, Trial
-from osculate.determination.outliers import REJECT, excess_variance, reject_outliers
+from osculate.determination.outliers import REJECT, excess_variance, leniency, reject_outliers
 from osculate.determination.prior import prior_costs
 from osculate.sky.bodies import EARTH
 
@@ -62,12 +62,13 @@ class Choice:
     def cost(self) -> float:
         """Chi-square and the prior, with a price on each outlier and on each night left out."""
         weights = 1 / self.arc.crowding
-        rows = np.full(len(self.arc), REJECT)
+        everywhere = self.everywhere
+        rows = REJECT * leniency(self.solution.predicted_covariance(everywhere), everywhere.noise, self.used)
         rows[self.used] = self.solution.residuals.chi_squared()
         cost, limit = rows @ weights, tension_limit(self.arc.night_count)
         for night in self.dropped:
-            count = weights[self.arc.nights == night].sum()
-            cost += min(0.0, 2 * count + limit - REJECT * count)
+            own = self.arc.nights == night
+            cost += min(0.0, 2 * weights[own].sum() + limit - rows[own] @ weights[own])
         return float(cost + prior_costs(self.solution.trial.state, self.solution.trial.earth))
 
 
@@ -76,8 +77,9 @@ def rows_of(arc: Arc, nights: frozenset[int]) -> Bools:
 
 
 def _mostly_rejected(arc: Arc, used: Bools) -> frozenset[int]:
-    counts = np.bincount(arc.nights)
-    nights = np.flatnonzero(2 * np.bincount(arc.nights, weights=used) < counts)
+    """A crowded night with several positions left is judged by its tension, like any other."""
+    counts, left = np.bincount(arc.nights), np.bincount(arc.nights, weights=used)
+    nights = np.flatnonzero((2 * left < counts) & (left <= 2))
     return frozenset(np.setdiff1d(nights, arc.nights[arc.forced]).tolist())
 
 

@@ -21,7 +21,7 @@ from osculate.formats.astrometry import Observation
 _CLOCK_BONUS, _WHOLE_HOURS_BONUS, _UNOBSERVABLE_BONUS = 4.0, 6.0, 8.0
 # Another choice matters if it reaches this far beyond the best one's uncertainty.
 _REACH_SIGMAS, _RIVAL_SIGMAS = 5.0, 3.0
-_RICH_NIGHTS = 12
+_RICH_NIGHTS, _LEAST_ODDS = 12, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,10 @@ class NightReview:
     doubts: list[Doubt]
     findings: list[Finding]
     slips: Sequence[Choice] = ()  # of a single tracklet: those that leave out one position, and need no bend
+
+    def odds(self, other: Choice) -> float:
+        """Against the best choice. Chi-square knows nothing of how nights go wrong, so it is trusted only so far."""
+        return float(np.clip(np.exp((self.best.cost - other.cost) / 2), _LEAST_ODDS, 1.0))
 
 
 def _misfits(choice: Choice, observations: Sequence[Observation], contested: bool) -> list[Misfit]:

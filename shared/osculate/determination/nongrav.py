@@ -28,7 +28,7 @@ _NEAR_EARTH_AU, _YARKOVSKY_ARC_DAYS = 1.3, 1000.0
 _POOR_FIT_VARIANCE = 2.0
 # On a shorter or sparser arc, extra terms would only soak up the observations' errors.
 _LEAST_ARC_DAYS, _LEAST_OBSERVATIONS = 20.0, 20
-_SUNLIGHT_ARC_DAYS, _SUNLIGHT_NIGHTS = 2.0, 5
+_SUNLIGHT_ARC_DAYS, _SUNLIGHT_NIGHTS = 2.0, 4
 # An asteroid's orbit needs this many nights before outgassing is a likelier story than bad ones.
 _NIGHTS_FOR_AN_ACTIVE_ASTEROID = 12
 
@@ -143,15 +143,19 @@ def term_choices(model: Model, arc: Arc, trial: Trial, request: str, comet: bool
 
     Outgassing that rests on one night is not adopted, since that night may be at fault; it follows as a second choice.
     """
-    if request != "auto":
-        terms = TERM_CHOICES[request]
-        trial = _with_terms(trial, terms, WATER_ICE if comet else INVERSE_SQUARE) if terms else trial
+    # The search may have needed a force. That is a good start for one, but it must earn its place like any other.
+    pushed = trial if trial.terms else None
+    trial = replace(trial, nongrav=None, terms=())
+    if request != "auto" and (terms := TERM_CHOICES[request]):
+        start = pushed if pushed and "A1" in terms else trial
+        trial = _with_terms(start, terms, WATER_ICE if comet else INVERSE_SQUARE)
     best = refine(model, arc, trial, robust=True)
     if best is None or request != "auto":
         return [best.trial if best else trial]
     plain, unproven, nature = best, list[Trial](), nature_of(arc, best, comet, primary)
     for terms, law in _worth_trying(arc, plain, nature):
-        richer = refine(model, arc, _with_terms(plain.trial, terms, law), robust=True)
+        start = pushed if pushed and "A1" in terms else plain.trial
+        richer = refine(model, arc, _with_terms(start, terms, law), robust=True)
         if richer is None or not richer.converged:
             continue
         price = _GAIN_PER_TERM * excess_variance(richer.residuals.chi_squared())

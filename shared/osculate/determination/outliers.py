@@ -21,11 +21,20 @@ def excess_variance(chi_squared: Floats) -> float:
     return max(1.0, float(np.median(chi_squared)) / _MEDIAN_CHI_SQUARED)
 
 
+def leniency(predicted: Floats, noise: Floats, used: Bools) -> Floats:
+    """From 1 to 2. One good position in fifty fails the test by chance, which matters only if it has a hold on the
+    orbit, so the bar is raised with that hold."""
+    ratio = np.nan_to_num(np.trace(predicted, axis1=1, axis2=2) / np.trace(noise, axis1=1, axis2=2)) * 2
+    return 1 + np.where(used, np.minimum(ratio, 1), ratio / (1 + ratio))
+
+
 def _chi_squared(fitted: Arc, solution: Solution, residuals: Residuals, used: Bools) -> Floats:
     """Under each residual's own covariance: the fit absorbs part of a used point's error and adds to any other's."""
     share = np.ones(len(used))
     share[used] = -0.999 / fitted.crowding
-    return residuals.chi_squared(residuals.noise + share[:, None, None] * solution.predicted_covariance(residuals))
+    predicted = solution.predicted_covariance(residuals)
+    chi_squared = residuals.chi_squared(residuals.noise + share[:, None, None] * predicted)
+    return chi_squared / leniency(np.abs(share)[:, None, None] * predicted, residuals.noise, used)
 
 
 def reject_outliers(model: Model, arc: Arc, trial: Trial, used: Bools) -> tuple[Solution, Bools] | None:

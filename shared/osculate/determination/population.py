@@ -27,9 +27,11 @@ _SHAPE = (29, 8, 11, 18)
 _NEAR_EARTH_AU = 1.3
 # The last bin of eccentricity reaches past 1, where its volume has no bound; its asteroids lie below this.
 _MOST_ASTEROID_E = 0.97
+# Below this q or e, the density in position and velocity stops rising.
+_SMALL = 0.03
 H_GRID = np.arange(-5.0, 40.1, 0.5)
 # The model stops at a survey's limit. Past it, numbers go on rising by these powers of ten for each magnitude.
-_NEAR_EARTH_SLOPE, _FAINT_SLOPE, _BRIGHT_SLOPE = 0.5, 0.3, 0.6
+_NEAR_EARTH_SLOPE, _FAINT_SLOPE, _BRIGHT_SLOPE = 0.4, 0.3, 0.6
 # For each magnitude at H = 20, and each au^3 (au/day)^3: some fifty comets within 5 au; 1% as many are unbound.
 _COMET_DENSITY, _INTERSTELLAR_SHARE, _INTERSTELLAR_AU_D, _PARABOLIC_E = 1.5e5, 0.01, 0.02, 1.02
 # For each magnitude: a giant planet's irregular moons at H = 16, and the Earth's unidentified distant satellites.
@@ -56,7 +58,7 @@ class _Densities(NamedTuple):
     q_au: Floats
     e: Floats
     minus_cos_i: Floats
-    shares: Floats  # by q, e and i: for each au^3 (au/day)^3
+    shares: Floats  # by q, e and i
     log_numbers: Floats  # by q and `H_GRID`: for each magnitude
 
 
@@ -90,7 +92,8 @@ def _densities() -> _Densities:
     model = histogram()
     e, minus_cos_i = np.minimum(model.e, _MOST_ASTEROID_E), -np.cos(np.radians(model.i_deg))
     # In Delaunay's variables, d^3x d^3v is GM^1.5 / 2 sqrt(q) e (1 - e)^-1.5 dq de d(cos i), times the three angles'.
-    widths = np.ix_(np.diff(model.q_au**1.5) / 1.5, np.diff((4 - 2 * e) / np.sqrt(1 - e)), np.diff(minus_cos_i))
+    # Bodies are spread evenly over a bin's q, e and cos i, so the factors in q and e are left for each state.
+    widths = np.ix_(np.diff(model.q_au), np.diff(e), np.diff(minus_cos_i))
     volumes = math.tau**3 * GM_SUN_AU3_D2**1.5 / 2 * math.prod(widths)
     orbits = model.counts.sum(axis=3)
     shares = orbits / orbits.sum(axis=(1, 2), keepdims=True) + 1e-5
@@ -117,14 +120,16 @@ def _about_the_sun(table: _Densities, position: Triple, velocity: Triple, magnit
     density = _COMET_DENSITY * math.exp(math.log(10) * _FAINT_SLOPE * (magnitude - 20))
     if e > _PARABOLIC_E or energy > (0.1 * _INTERSTELLAR_AU_D) ** 2:
         return density * _INTERSTELLAR_SHARE * math.exp(-math.sqrt(energy) / _INTERSTELLAR_AU_D)
-    q_bin, e_bin = _bin(table.q_au, semilatus / (1 + e)), _bin(table.e, e)
+    q = semilatus / (1 + e)
+    q_bin, e_bin = _bin(table.q_au, q), _bin(table.e, e)
     if comet or q_bin == len(table.shares) or e_bin == table.shares.shape[1]:
         return density
     i_bin = _bin(table.minus_cos_i, -dot(pole, _ECLIPTIC_POLE) / math.sqrt(dot(pole, pole) + 1e-300))
     place = min(max((magnitude - H_GRID[0]) / (H_GRID[1] - H_GRID[0]), 0.0), len(H_GRID) - 1.001)
     numbers, low = table.log_numbers[q_bin], int(place)
     number = math.exp(numbers[low] + (place - low) * (numbers[low + 1] - numbers[low]))
-    return density + number * table.shares[q_bin, e_bin, min(i_bin, table.shares.shape[2] - 1)]
+    share = table.shares[q_bin, e_bin, min(i_bin, table.shares.shape[2] - 1)]
+    return density + number * share * (1 - e) * math.sqrt((1 - e) / max(q, _SMALL)) / max(e, _SMALL)
 
 
 @routine

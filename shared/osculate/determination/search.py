@@ -18,6 +18,7 @@ from osculate.determination.revolutions import linked_orbits, night_pairs
 from osculate.determination.separation import are_apart, sigmas_apart
 from osculate.determination.widening import EXPLAINED_CHI_SQUARED, widen
 from osculate.determination.windows import count_nights, seed_windows
+from osculate.orbit import Nongrav
 from osculate.sky.bodies import EARTH, SUN
 
 # Until the last pass, no observation is trusted further than this.
@@ -37,7 +38,7 @@ _NEAR_WINDOWS, _NEAR_CANDIDATES, _NEAR_SEEDS_WIDENED, _NEAR_EARTH_AU = (2, 2, 2)
 _LONE_NIGHT_DAYS, _PAIRS_LINKED, _LINKS = 45.0, 4, 6
 _NIGHTS_WITH_RIVALS, _SAME_NIGHT_DAYS = 4, 0.4
 # An orbit through so many nights is no accident, whatever else it leaves unexplained.
-_CONVINCING_NIGHTS = 8
+_CONVINCING_NIGHTS, _NIGHTS_FOR_SUNLIGHT = 8, 3
 # Attempts in each family, in a search that is made again without some night.
 _BRIEF_ATTEMPTS = 2
 
@@ -166,6 +167,17 @@ def _revolutions_apart(model: Model, arc: Arc, centre: int) -> Iterator[list[_At
         yield from _widened(model, arc, rows, [seed for seed in seeds if _fits(seed)])
 
 
+def _under_sunlight(model: Model, arc: Arc, attempts: list[_Attempt]) -> list[_Attempt]:
+    """Within weeks, sunlight moves the Earth's distant satellites too far for gravity alone to link their nights."""
+    bound = [attempt for attempt in attempts if model.primary_of(attempt.solution.trial) == EARTH]
+    best = min(bound, key=lambda attempt: attempt.loss, default=None)
+    if best is None or best.nights < _NIGHTS_FOR_SUNLIGHT or best.explained >= _GOOD_ENOUGH_SHARE:
+        return []
+    model, pushed = model.about(EARTH), replace(best.solution.trial, nongrav=Nongrav(), terms=("A1",))
+    start = refine(model, arc[best.plausible], pushed, robust=True)
+    return [_judged(model, arc, *widen(model, arc, best.plausible, start))] if start else []
+
+
 def _until_good(groups: Iterable[list[_Attempt]], most: int | None) -> list[_Attempt]:
     attempts = list[_Attempt]()
     for group in islice(groups, most):
@@ -215,6 +227,9 @@ def search(model: Model, arc: Arc, given: Trial | None = None, *, brief: bool = 
     )
     if not attempts:
         return None
+    if not brief:
+        attempts += [each for each in _under_sunlight(model, arc, attempts) if each.explained > attempts[0].explained]
+        attempts.sort(key=lambda attempt: attempt.loss)
     best, distinct = attempts[0], [attempts[0].solution]
     for other in attempts[1:]:
         is_close = other.loss < best.loss + 2 * _RIVAL_COST and len(distinct) <= _MOST_RIVALS

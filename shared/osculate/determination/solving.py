@@ -20,7 +20,7 @@ from osculate.determination.options import FitOptions
 from osculate.determination.search import search
 from osculate.determination.tracklets import if_one_position_is_wrong
 from osculate.determination.unseen_forces import allowing_for_unseen_force
-from osculate.determination.verdict import Finding, Verdict, findings_of
+from osculate.determination.verdict import Finding, Verdict, findings_of, spread_finding
 from osculate.dynamics.identity import NO_PLANET
 from osculate.formats.astrometry import Observation
 from osculate.orbit import Orbit
@@ -67,6 +67,9 @@ def _findings(review: NightReview) -> list[Finding]:
     best, solution = review.best, review.solution
     primary = best.model.primary_of(solution.trial)
     findings = findings_of(solution, best.arc.days_tdb, best.used, bool(review.rivals), primary, _share_used(best))
+    if review.alternatives:
+        formal = spread_finding(solution, primary)
+        findings[findings.index(formal)] = formal._replace(message=f"for the best choice alone, {formal.message}")
     if review.slips:
         said = "only the bend in the track sets the distance, and one bad position could explain that"
         findings.insert(0, Finding(Verdict.UNDETERMINED, said))
@@ -95,7 +98,9 @@ def solve(
 
     def with_forces(trial: Trial) -> Trial:
         """Terms that were asked for belong to every orbit considered."""
-        return trial if options.nongrav == "auto" else replace(trial, terms=trials[0].terms, nongrav=trials[0].nongrav)
+        if options.nongrav == "auto":
+            return replace(trial, terms=(), nongrav=None)
+        return replace(trial, terms=trials[0].terms, nongrav=trials[0].nongrav)
 
     def search_again(part: Arc) -> Trial | None:
         other = search(model, part, brief=True)

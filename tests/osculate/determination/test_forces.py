@@ -34,6 +34,13 @@ def test_a_bad_last_night_is_not_explained_by_a_force(name):
     assert sigmas_off(fit, true) < 3
 
 
+def test_an_earth_orbit_is_linked_through_the_push_of_sunlight():
+    true = beside("earth", [1e5, 2.5e5, 1e5], [-0.85, 0.3, 0.1], H=30.0, nongrav=Nongrav(3e-8))
+    nights = ["2026-10-10", "2026-10-11", "2026-10-14", "2026-10-25", "2026-11-06", "2026-11-20", "2026-12-09"]
+    fit = fitted(observe(true, nights))
+    assert (fit.n_used, fit.bound_to, fit.orbit.nongrav.A1) == (21, "earth", pytest.approx(3e-8, rel=0.01))
+
+
 def test_terms_that_are_asked_for_cannot_grow_without_bound():
     fit = fitted(spoilt(observe(invented_orbit(), WEEKLY), WEEKLY[-1], 3600), nongrav="A1A2A3")
     assert max(map(abs, fit.orbit.nongrav[:3])) < 3e-6
