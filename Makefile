@@ -10,7 +10,7 @@ BIN := .venv/bin
 comma := ,
 INSTALLED := .venv/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run install test lint acceptance bench
+.PHONY: run install test lint acceptance audit bench
 
 run: install
 	$(BIN)/osculate serve --port $(PORT)
@@ -35,6 +35,9 @@ lint: install
 
 acceptance: install
 	$(BIN)/python -m tests.acceptance $(SHARED)/acceptance/check.py $(CASES)
+
+audit: install
+	$(BIN)/python -m audit $(AUDIT)
 
 bench: install
 	$(BIN)/python -m benchmarks $(BENCH)

@@ -29,8 +29,8 @@ class Peer:
             receipt.write_text(wanted)
         return python
 
-    def run(self, script: str, **inputs: Any) -> dict[str, np.ndarray]:
-        """Run a script from `referees/`, which reads one .npz file and writes another."""
+    def run(self, script: str | Path, **inputs: Any) -> dict[str, np.ndarray]:
+        """Run a script, which reads one .npz file and writes another. A bare name is one in `referees/`."""
         with tempfile.TemporaryDirectory() as folder:
             given, returned = Path(folder, "in.npz"), Path(folder, "out.npz")
             np.savez(given, **inputs)

@@ -35,15 +35,17 @@ from osculate.twobody.elements import elements_from_state
 
 _STATION, _FAINTEST_V, _LEAST_ELONGATION_DEG, _LATER_DAYS = "G96", 21.5, 60.0, 2.0
 # A survey sees few near-Earth bodies, and few that could be taken for one, so each group is drawn apart and weighed by
-# its true share. A group is a range of perihelion distance and of inclination.
+# its true share. A group is a range of perihelion distance and of inclination, and how many to draw.
 GROUPS = {
-    "near-Earth": (0.0, 1.3, 0, 180),
-    "q from 1.3 to 1.5": (1.3, 1.5, 0, 180),
-    "q from 1.5 to 1.8": (1.5, 1.8, 0, 180),
-    "further out, inclined": (1.8, 100, 20, 180),
-    "further out, flat": (1.8, 100, 0, 20),
+    "near-Earth": (0.0, 1.3, 0, 180, 1000),
+    "q from 1.3 to 1.5": (1.3, 1.5, 0, 180, 500),
+    "q from 1.5 to 1.8": (1.5, 1.8, 0, 180, 1500),
+    "further out, inclined": (1.8, 100, 20, 180, 1500),
+    "further out, flat": (1.8, 100, 0, 20, 5000),
 }
-_EACH_GROUP, _AT_ONCE = 1200, 400_000
+_AT_ONCE = 400_000
+# The model ends at H = 25. Real near-Earth bodies do not, so three more magnitudes are added, each this much fuller.
+_FAINT_GROWTH = 2.5
 _PROBABILITY_EDGES = np.array([0, 0.02, 0.1, 0.3, 0.6, 0.9, 1.001])
 _REAL = Path(__file__).parent.parent.parent / "shared" / "data" / "observations"
 _REAL_FILES = (
@@ -68,19 +70,25 @@ class Sighted(NamedTuple):
 
 
 def _counts(group: str) -> Floats:
-    model, (q_low, q_high, i_low, i_high) = histogram(), GROUPS[group]
+    model, (q_low, q_high, i_low, i_high, _) = histogram(), GROUPS[group]
     by_q, by_i = (
         (model.q_au[:-1] >= q_low) & (model.q_au[1:] <= q_high),
         (model.i_deg[:-1] >= i_low) & (model.i_deg[1:] <= i_high),
     )
-    return model.counts * by_q[:, None, None, None] * by_i[:, None]
+    faint = model.counts[..., -1:] * (model.q_au[1:] <= 1.3)[:, None, None, None] * _FAINT_GROWTH ** np.arange(1, 4)
+    return np.concatenate([model.counts, faint], axis=3) * by_q[:, None, None, None] * by_i[:, None]
 
 
 def _visible(random: np.random.Generator, counts: Floats) -> list[Orbit]:
     """Of a batch of bodies at one date, those bright enough and far enough from the Sun."""
     model, epoch = histogram(), float(random.integers(2_457_000, 2_460_500))
     bins = np.unravel_index(random.choice(counts.size, _AT_ONCE, p=counts.ravel() / counts.sum()), counts.shape)
-    edges = (np.maximum(model.q_au, 0.1), np.minimum(model.e, 0.97), model.i_deg, np.clip(model.H, 4, 25))
+    edges = (
+        np.maximum(model.q_au, 0.1),
+        np.minimum(model.e, 0.97),
+        model.i_deg,
+        np.r_[4, model.H[1:-1], 25, 26, 27, 28],
+    )
     q, e, i_deg, absolute = (
         random.uniform(each[index], each[index + 1]) for each, index in zip(edges, bins, strict=True)
     )
@@ -138,10 +146,10 @@ def _sighted(true: Orbit, rows: list[Observation], weight: float) -> Sighted:
 def synthetic(group: str) -> list[Sighted]:
     random, counts = np.random.default_rng([9, list(GROUPS).index(group)]), _counts(group)
     found, batches, visible = list[Sighted](), 0, 0
-    while len(found) < _EACH_GROUP:
+    while len(found) < GROUPS[group][-1]:
         orbits = _visible(random, counts)
         batches, visible = batches + 1, visible + len(orbits)
-        found += [_sighted(orbit, rows, 1.0) for orbit in orbits[:100] if (rows := _tracklet(random, orbit))]
+        found += [_sighted(orbit, rows, 1.0) for orbit in orbits[:200] if (rows := _tracklet(random, orbit))]
     in_the_sky = counts.sum() * visible / (batches * _AT_ONCE)
     return [each._replace(weight=in_the_sky / len(found)) for each in found]
 
