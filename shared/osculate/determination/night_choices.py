@@ -91,6 +91,8 @@ def _can_drop(arc: Arc, nights: frozenset[int]) -> bool:
 
 def _fit_without(model: Model, arc: Arc, trial: Trial, used: Bools, dropped: frozenset[int]) -> Choice | None:
     believed = ~rows_of(arc, dropped)
+    if used[believed].sum() < min(3, len(arc)):
+        return None
     outcome = reject_outliers(model, arc[believed] if dropped else arc, trial, used[believed])
     if outcome is None:
         return None
@@ -136,7 +138,7 @@ def _restarted(model: Model, arc: Arc, trial: Trial, dropped: frozenset[int]) ->
         return None
     chi_squared, used = solution.residuals.chi_squared(), believed.copy()
     used[believed] = chi_squared < 4 * REJECT * excess_variance(chi_squared)
-    return _fit_without(model, arc, solution.trial, used, dropped) if used.sum() >= 3 else None
+    return _fit_without(model, arc, solution.trial, used, dropped)
 
 
 def _promising_swaps(choice: Choice) -> Iterator[frozenset[int]]:

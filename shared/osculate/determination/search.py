@@ -155,7 +155,10 @@ def _about_the_sun(model: Model, arc: Arc, given: Trial | None) -> Iterator[list
 
 
 def _close_to(model: Model, arc: Arc, centre: int) -> Iterator[list[_Attempt]]:
-    for window in seed_windows(arc, window_lengths_days(arc, centre), _NEAR_WINDOWS):
+    lengths_days = window_lengths_days(arc, centre)
+    for window in seed_windows(arc, lengths_days, _NEAR_WINDOWS):
+        if arc[window].span_days > lengths_days[0]:
+            continue
         seeds = _distinct(_refined(model, arc[window], orbits_about(arc[window], centre, _NEAR_CANDIDATES)))
         yield from _widened(model, arc, window, [seed for seed in seeds if _fits(seed)][:_NEAR_SEEDS_WIDENED])
 

@@ -109,6 +109,13 @@ def test_a_distant_body_on_three_nights_gets_an_honest_spread():
     assert np.linalg.norm(fit.orbit.state[:3]) == pytest.approx(42, rel=0.3)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_positions_scattered_over_the_sky_end_in_a_verdict(seed):
+    random = np.random.default_rng(seed)
+    rows = [row._replace(ra_deg=random.uniform(0, 360), dec_deg=random.uniform(-90, 90)) for row in observe(TRUE)[:4]]
+    assert fitted(rows).verdict in ("failed", "undetermined")
+
+
 def test_two_bodies_under_one_name_are_not_called_determined():
     assert (
         fitted(observe(TRUE, NIGHTS[::2]) + observe(invented_orbit(M_deg=17, i_deg=9), NIGHTS[1::2])).verdict
