@@ -88,7 +88,7 @@ def test_catalogues_and_downloads(osculate, tmp_path):
         (("ephemeris", "Nobody"), 2, "no object is called 'Nobody'"),
         (("ephemeris", "mars", "-o", "x.xlsx"), 2, "choose from json"),
         (("fit", "missing.txt"), 2, "missing.txt"),
-        (("fit", OBSERVATIONS, "--drop-lines", ",".join(map(str, range(4, 20)))), 1, ""),
+        (("fit", OBSERVATIONS, "--drop-lines", ",".join(map(str, range(3, 20)))), 1, ""),
         (("jobs", "--url", "http://127.0.0.1:{free}"), 3, "osculate serve"),
     ],
 )

@@ -47,14 +47,25 @@ def test_an_upload_gives_what_json_gives(client, text, saved):
     assert uploaded["objects"][0]["orbit"]["epoch_jd_tdb"] == EPOCH_JD_TDB
 
 
+def test_the_clouds_of_tracklets_are_drawn_and_warned_of_once(client):
+    names = ["$x^$", "TRACK2"]
+    sightings = [row for name in names for row in observe(invented_orbit(name), ["2026-12-12"])]
+    fit = client.run("orbit-determination", {"observations": as_ades(sightings)})
+    assert [each["neo_probability"] < 0.1 for each in fit["objects"]] == [True, True]
+    assert sum("one of many" in each for each in fit["warnings"]) == 1
+    followed = client.run("ephemeris", {"orbit_job": fit.id, "names": names[:1], "times": NIGHT})
+    for outcome in (fit, followed):
+        assert client.get(outcome["plots"]["cloud"]).raise_for_status().content.startswith(b"\x89PNG")
+
+
 def test_one_bad_object_costs_only_itself(client):
-    sightings = observe(invented_orbit("GOOD1")) + observe(invented_orbit("LONE1", M_deg=20))[:2]
+    sightings = observe(invented_orbit("GOOD1")) + observe(invented_orbit("LONE1", M_deg=20))[:1]
     fit = client.run("orbit-determination", {"observations": as_ades(sightings)})
     assert [(each["name"], each["verdict"]) for each in fit["objects"]] == [
         ("GOOD1", "determined"),
         ("LONE1", "failed"),
     ]
-    assert (fit["tables"]["residuals"]["rows"], fit["tables"]["samples"]["rows"]) == (20, 100)
+    assert (fit["tables"]["residuals"]["rows"], fit["tables"]["samples"]["rows"]) == (19, 100)
 
     followed = client.run("ephemeris", {"orbit_job": fit.id, "times": NIGHT})
     assert {row["object"] for row in followed.rows("ephemeris")} == {"GOOD1"}

@@ -2,11 +2,14 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from examples.synthetic import as_ades, observe
 from osculate_jobs.kinds.registry import KINDS
 from tests.needs import ROOT, program
+from tests.osculate.determination.fitting import beside
 
 _QUIET = [
     "--disable-background-networking",
@@ -67,6 +70,28 @@ def test_a_dropped_file_gives_an_orbit_and_one_click_its_ephemeris(page, client)
         button(page, "Download ephemeris").click()
     assert download.value.path().read_text().startswith("object,time_utc")
     assert page.locator("main b").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("true", "days", "name", "shown", "title"),
+    [
+        (beside("earth", [3000, 7000, 500], [-3, -11, -2]), (2, 4, 7, 9, 11, 14), "impact › body", "earth", "hits"),  # noqa: RUF001
+        (beside("earth", [2e5, 2e5, 0], [-0.7, 0.5, 0.6]), (10, 11, 14, 18, 19), "bound_to", "earth", "about earth"),
+    ],
+    ids=["impactor", "satellite"],
+)
+def test_the_page_shows_an_impact_or_a_planet_and_plays_the_path_about_it(page, client, true, days, name, shown, title):
+    text = as_ades(observe(true, [f"2026-11-{day:02}" for day in days]))
+    page.goto(str(client.base_url))
+    page.evaluate(DROP, [page.wait_for_selector(".drop"), text])
+    expect(fact(page, name)).to_have_text(shown)
+    expect(page.get_by_alt_text("“orbit”")).to_be_visible()
+    scene = client.get(
+        client.run("orbit-determination", {"observations": text})["plots"]["orbit"].replace(".png", ".json")
+    ).json()
+    assert title in scene["title"]
+    nearest_km = min(np.linalg.norm(scene["tracks"][0]["points"], axis=1))
+    assert (nearest_km == pytest.approx(6378, abs=1)) == (title == "hits")
 
 
 def test_a_landing_by_keyboard_on_a_narrow_screen_with_a_key(page, machine):

@@ -35,10 +35,10 @@ function fitSection(fit) {
   return h("section", {}, h("h2", {}, fit.name, " ", badge(fit.verdict)), h("ul", {}, findings), facts(pairs));
 }
 
-// For an old arc, today would say little; the form then starts at the orbit's own epoch.
+// For an old short arc or an old impactor, today would say little; the form then starts at the orbit's own epoch.
 function ephemerisForm(job, fit) {
   const [box, today, epoch] = [alertBox(), Date.now(), (fit.orbit.epoch_jd_tdb - J1970_JD) * 864e5];
-  const start = fit.verdict !== "determined" && Math.abs(today - epoch) > 90 * 864e5 ? epoch : today;
+  const start = (fit.verdict !== "determined" || fit.impact) && Math.abs(today - epoch) > 90 * 864e5 ? epoch : today;
   const day = (offset) => new Date(start + offset * 864e5).toISOString().slice(0, 10);
   const defaults = { observer: localStorage.getItem("observer") ?? "500", start: day(0), stop: day(3), step: "1h" };
   const titles = { observer: "Observatory code", start: "From (UTC)", stop: "To (UTC)", step: "Step" };

@@ -11,7 +11,7 @@ from osculate.triples import Triple, dot, minus, plus, plus_times, read, times, 
 
 # Beyond this many sigma, a robust fit lets a residual pull no harder (Huber's loss).
 HUBER_SIGMAS = 2.5
-_SPEED_SCALE_AU_D, _NONGRAV_SCALE_AU_D2 = 0.01, 1e-6
+_SPEED_SCALE_AU_D, NONGRAV_SCALE_AU_D2 = 0.01, 1e-6
 # Beside two for each observation: the prior's, and a bound on each non-gravitational term.
 EXTRA_ROWS = PRIOR_ROWS + 3
 
@@ -32,7 +32,7 @@ class Objective(NamedTuple):
 def _scale(objective: Objective, parameters: Floats, index: int) -> float:
     """Sizes that make the parameters comparable, so that damping holds back the weakest direction first."""
     if index >= 3:
-        return _SPEED_SCALE_AU_D if index < 6 else _NONGRAV_SCALE_AU_D2
+        return _SPEED_SCALE_AU_D if index < 6 else NONGRAV_SCALE_AU_D2
     offset = minus(read(parameters, 0), read(objective.earth, 0))
     return math.sqrt(dot(offset, offset))
 
@@ -78,8 +78,8 @@ def weigh(
             columns[index, row] = 0.0
     for index in range(6, count):
         # A non-gravitational term that the arc cannot see is held to the size of the strongest comets'.
-        row, excess = used + PRIOR_ROWS + index - 6, parameters[objective.fitted[index]] / _NONGRAV_SCALE_AU_D2
-        columns[index, row], columns[count, row] = 1 / _NONGRAV_SCALE_AU_D2, -excess
+        row, excess = used + PRIOR_ROWS + index - 6, parameters[objective.fitted[index]] / NONGRAV_SCALE_AU_D2
+        columns[index, row], columns[count, row] = 1 / NONGRAV_SCALE_AU_D2, -excess
         cost += excess * excess
     cost += add_prior(parameters, objective.earth, columns, used)
     _factorise(columns, triangle)

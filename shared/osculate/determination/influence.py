@@ -11,7 +11,7 @@ import numpy as np
 
 from osculate.arrays import Floats, Ints, rotate
 from osculate.determination.arc import Arc
-from osculate.determination.descent import HUBER_SIGMAS
+from osculate.determination.descent import HUBER_SIGMAS, NONGRAV_SCALE_AU_D2
 from osculate.determination.least_squares import Solution
 from osculate.determination.model import Residuals, whitening
 
@@ -47,9 +47,10 @@ class NightSums:
         return cls(arc.nights[order][firsts], np.add.reduceat(columns.mT @ columns, firsts), root)
 
     def at_their_minimum(self) -> "NightSums":
-        """About the exact linear fit to these nights alone, free of the prior and of what convergence left over."""
-        count = self.root.shape[1]
-        scale = np.linalg.inv(np.linalg.cholesky(self.information.sum(axis=0) + _LEAST_SHOWN * np.eye(count))).T
+        """About the exact linear fit to these nights, free of what convergence left over and of the state's prior."""
+        count, held = self.root.shape[1], self.root[6:] / NONGRAV_SCALE_AU_D2
+        information = self.information.sum(axis=0) + held.T @ held + _LEAST_SHOWN * np.eye(count)
+        scale = np.linalg.inv(np.linalg.cholesky(information)).T
         change = np.eye(_PATTERNS + count + 1)
         change[_PATTERNS:-1, _PATTERNS:-1] = scale
         change[_PATTERNS:-1, -1] = -scale @ scale.T @ self.gradient.sum(axis=0)
@@ -57,7 +58,7 @@ class NightSums:
 
     @property
     def information(self) -> Floats:
-        """Over the nights that were fitted, these add up to the identity."""
+        """Over the nights that were fitted, these add up to the identity, less what the terms' prior holds."""
         return self.products[:, _PATTERNS:-1, _PATTERNS:-1]
 
     @property

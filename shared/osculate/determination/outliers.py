@@ -13,12 +13,13 @@ REJECT, _RECOVER = 8.0, 7.0
 _SHARE_OF_WORST = 0.25
 _MOST_PASSES = 25
 _FEWEST_USED = 4
+_MOST_EXCESS = 1e30
 _MEDIAN_CHI_SQUARED = 2 * math.log(2)
 
 
 def excess_variance(chi_squared: Floats) -> float:
     """How much more the bulk of the residuals scatter than their weights claim; at least 1."""
-    return max(1.0, float(np.median(chi_squared)) / _MEDIAN_CHI_SQUARED)
+    return min(max(1.0, float(np.median(chi_squared)) / _MEDIAN_CHI_SQUARED), _MOST_EXCESS)
 
 
 def leniency(predicted: Floats, noise: Floats, used: Bools) -> Floats:

@@ -25,9 +25,8 @@ _DIRECTIONS = np.stack([np.cos(angles := np.arange(24) * np.pi / 24), np.sin(ang
 
 def _shifts(influence: Influence, absorbed: Floats) -> Floats:
     """Of position or velocity, in sigmas, for each night and error."""
-    root = influence.sums.root
-    moves = (root[:6] @ absorbed).reshape(len(absorbed), 2, 3, -1)
-    return (np.linalg.norm(moves, axis=2) / state_sigmas(root)[:, None]).max(axis=1)
+    moves = (influence.sums.root[:6] @ absorbed).reshape(len(absorbed), 2, 3, -1)
+    return (np.linalg.norm(moves, axis=2) / state_sigmas(influence.solution.root)[:, None]).max(axis=1)
 
 
 def _hidden_by_an_hour(influence: Influence) -> Floats:
@@ -69,7 +68,7 @@ def check_nights(influence: Influence, suspect: Ints) -> Checks:
         return Checks(sums.nights[:0], sums.nights[:0], solution)
     by_an_hour, by_any = _hidden_by_an_hour(influence), _hidden_by_any_slip(influence)
     most_by_an_hour = _MOST_ALLOWED_FOR if len(sums.nights) >= _NIGHTS_TO_ALLOW_FOR else _HARMLESS_SIGMAS
-    most_by_any = np.where(np.isin(sums.nights, suspect), 2 * _HARMLESS_SIGMAS, _DECISIVE_SIGMAS)
+    most_by_any = np.where(np.isin(sums.nights, suspect), _HARMLESS_SIGMAS, _DECISIVE_SIGMAS)
     decides, order = (by_an_hour > most_by_an_hour) | (by_any > most_by_any), np.argsort(-by_any)
     slight = (by_an_hour > _HARMLESS_SIGMAS) & ~decides
     if slight.any():

@@ -93,6 +93,13 @@ def test_an_orbit_that_one_unchecked_night_decides_is_weak():
     assert "2026-12-02" in [row["time_utc"][:10] for row in doubts(fit, "unchecked")]
 
 
+def test_a_term_that_the_arc_cannot_see_does_not_excuse_its_nights():
+    nights = ["2026-11-02", "2026-11-08", "2026-11-11"]
+    sightings = observe(invented_orbit(a_au=-1.0, e=3.0, M_deg=20, i_deg=44), nights, sigma_arcsec=0.1)
+    plain, with_term = (fitted(sightings, nongrav=terms) for terms in ("none", "A2"))
+    assert len(doubts(with_term, "unchecked")) == len(doubts(plain, "unchecked")) > 0
+
+
 def test_a_kept_line_keeps_its_night():
     ((name, rows),) = read_observations(as_ades(spoilt(SIGHTINGS, NIGHTS[3], 300))).by_object().items()
     fit = fit_orbit(name, [row._replace(forced=11 <= row.line <= 13) for row in rows])
