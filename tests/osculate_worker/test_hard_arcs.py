@@ -57,7 +57,10 @@ def test_a_short_arcs_samples_enclose_the_truth_and_its_search_box_finds_the_bod
     offset = (
         3600 * (real["dec_deg"] - box["search_dec_deg"] + 1j * east) * np.exp(-1j * np.radians(box["sigma_pa_deg"]))
     )
-    assert abs(offset.real) < box["search_length_arcsec"] / 2 < 10 * box["sigma_major_arcsec"]
+    # Where a night is unchecked, the box but not the sigma has room for its clock being an hour off.
+    unchecked = "unchecked" in ran.column("doubted_nights", "doubt")
+    slip = np.hypot(real["ra_rate_cosdec_arcsec_h"], real["dec_rate_arcsec_h"]) if unchecked else 0
+    assert abs(offset.real) < box["search_length_arcsec"] / 2 < 10 * box["sigma_major_arcsec"] + slip
     assert abs(offset.imag) < box["search_width_arcsec"] / 2
 
 

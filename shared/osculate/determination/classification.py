@@ -14,6 +14,7 @@ from osculate.sky.kernels import body_states
 from osculate.twobody.elements import elements_from_state
 
 _NEAR_EARTH_AU, _AGREEING_SHARE = 1.3, 0.95
+_CLASSED = 200
 
 
 class Classification(NamedTuple):
@@ -26,14 +27,15 @@ class Classification(NamedTuple):
 def classify(orbit: Orbit, samples: Floats, undetermined: bool, comet: bool, itself: int) -> Classification:
     """`samples` are heliocentric, at the orbit's epoch."""
     day = orbit.epoch_jd_tdb - J2000_JD
-    own, *others = primaries(np.vstack([orbit.state, samples]) + body_states(SUN, day), day, itself)
+    centres = primaries(np.vstack([orbit.state, samples]) + body_states(SUN, day), day, itself)
+    own, others = centres[0], centres[1:]
     inside = elements_from_state(GM_SUN_AU3_D2, samples).q < _NEAR_EARTH_AU
     # The perihelion of a distant planet's moon swings with its motion about the planet, and means nothing.
     neo_probability = float(np.mean(inside & np.isin(others, (SUN, EARTH, MOON))))
-    if np.mean(np.equal(others, own)) < _AGREEING_SHARE:
+    if np.mean(others == own) < _AGREEING_SHARE:
         return Classification(None, neo_probability)
     if own != SUN or undetermined:
         return Classification(int(own), neo_probability)
     name = orbit_class(orbit, comet)
-    agreed = np.mean(orbit_classes(samples, comet) == name) >= _AGREEING_SHARE
+    agreed = np.mean(orbit_classes(samples[:_CLASSED], comet) == name) >= _AGREEING_SHARE
     return Classification(SUN, neo_probability, name if agreed else None, earth_moid_au(orbit))

@@ -14,7 +14,7 @@ from osculate.determination.model import Model, Trial
 from osculate.determination.night_review import NightReview
 from osculate.determination.ranging import LONGEST_ARC_DAYS, MOST_OBSERVATIONS, Cloud, range_orbits
 from osculate.determination.unchecked import loosened
-from osculate.determination.verdict import Verdict, spread_finding
+from osculate.determination.verdict import Verdict, spread_finding, spreads
 from osculate.determination.windows import count_nights
 from osculate.sky.bodies import SUN
 from osculate.sky.kernels import body_states
@@ -24,6 +24,8 @@ _UNCHECKED_SHARE, _BEST_SHARE = 0.06, 0.4
 # The share for one position of a bent tracklet being wrong.
 _SLIP_SHARE = 0.3
 _MOST_OTHERS, _FEWEST_RANGED = 8, 60
+# For a reading other than the best, the covariance will do up to this share of the distance or the velocity.
+_NEARLY_LINEAR_SPREAD = 0.03
 
 
 class Reading(NamedTuple):
@@ -65,7 +67,11 @@ class Ensemble:
 def _reading(model: Model, arc: Arc, solution: Solution, share: float, size: int, comet: bool) -> Reading:
     """Two nights may allow another orbit far from the one found, however well that one seems to be known."""
     primary = model.primary_of(solution.trial)
-    doubtful = spread_finding(solution, primary).verdict != Verdict.DETERMINED or count_nights(arc.days_tdb) <= 2
+    if share < 1:
+        doubtful = not max(spreads(solution, primary)) < _NEARLY_LINEAR_SPREAD
+    else:
+        doubtful = spread_finding(solution, primary).verdict != Verdict.DETERMINED
+    doubtful = doubtful or count_nights(arc.days_tdb) <= 2
     rangeable = arc.span_days <= LONGEST_ARC_DAYS and len(arc) <= MOST_OBSERVATIONS and not solution.trial.terms
     count = max(int(share * size) + 2, _FEWEST_RANGED)
     cloud = range_orbits(model.about(primary), arc, solution, count, comet) if doubtful and rangeable else None

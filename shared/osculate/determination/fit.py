@@ -32,6 +32,7 @@ from osculate.sky.kernels import body_states
 
 # Enough for a verdict and for probabilities, and enough for a search box, however few are asked for.
 _FEWEST_DRAWN, _FEWEST_KEPT = 300, 100
+_MOST_CLASSIFIED = 1000
 ONE_OF_MANY = "the orbit is one of many that fit, and its covariance is not to be trusted"
 
 
@@ -121,7 +122,8 @@ def _last_seen_tdb(arc: Arc, solution: Solution) -> float:
 def _described(fit: Fit, estimate: Estimate, drawn: Floats, model: Model) -> Fit:
     """With its elements, and with what kind of body it is."""
     undetermined, comet = fit.verdict == Verdict.UNDETERMINED, is_comet(fit.name)
-    kind = classify(estimate.orbit(fit.name), drawn[:1000], undetermined, comet, model.dynamics.identity)
+    some = drawn[: _MOST_CLASSIFIED if fit.ranged else _FEWEST_DRAWN]
+    kind = classify(estimate.orbit(fit.name), some, undetermined, comet, model.dynamics.identity)
     elements, sigmas = estimate.elements()
     if kind.primary is not None and kind.primary != SUN:
         about, about_sigmas = estimate.elements(kind.primary)

@@ -154,7 +154,7 @@ def _promising_swaps(choice: Choice) -> Iterator[frozenset[int]]:
     gain = np.einsum("dki,dki->dk", gradient, (np.linalg.pinv(information) @ gradient[..., None])[..., 0])
     change = out.chi_squared[:, None] - kept.chi_squared[strong] - gain
     # The forecast is the rougher, the further off the dropped night lies.
-    excess = change - 4 * _RIVAL_COST - 1e-3 * out.chi_squared[:, None]
+    excess = change - 2 * _RIVAL_COST - 1e-3 * out.chi_squared[:, None]
     for index in np.argsort(excess, axis=None)[: min(_MOST_SWAPS, (excess < 0).sum())]:
         back, instead = np.unravel_index(index, excess.shape)
         yield choice.dropped - {int(out.nights[back])} | {int(kept.nights[strong[instead]])}

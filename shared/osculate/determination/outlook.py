@@ -23,6 +23,7 @@ from osculate.twobody.elements import elements_from_state
 
 LOOK_AHEAD_DAYS = 30.0
 _LOOKS, _SIGMAS, _DRAWS = 31, 6.0, 1000
+_STRETCH, _STRETCHED, _DRAWS_IF_CERTAIN = 4.0, 32, 100
 _RADII_AU = np.array([body.radius_km for body in MAJOR_BODIES]) / AU_KM
 # A conic about a planet gives the least distance from it to this share, when it is a day or so away.
 _CONIC_SHARE, _CONIC_SLACK_AU = 0.3, 1e-4
@@ -76,7 +77,11 @@ def _followed(model: Model, reading: Reading, days: Floats) -> Paths | None:
     states = reading.states(model, days[0], _DRAWS)
     if not np.isfinite(states).all():
         return None
-    return model.paths(Trial(days[0], states[0], trial.nongrav), states, days[-1:], None)
+    like, centre = Trial(days[0], states[0], trial.nongrav), states.mean(axis=0)
+    # If some orbits hit even when they are moved several times as far out, all do, and a few tell where.
+    stretched = model.paths(like, centre + _STRETCH * (states[:_STRETCHED] - centre), days[-1:], None)
+    certain = len(stretched.endings) == _STRETCHED and len({each.struck for each in stretched.endings}) == 1
+    return model.paths(like, states[:_DRAWS_IF_CERTAIN] if certain else states, days[-1:], None)
 
 
 def _impact(body: str, probability: float, paths: Paths, days: Floats) -> Impact:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from osculate.arrays import Floats
+from osculate.arrays import Floats, norm, rotate
 from osculate.determination.arc import Arc
 from osculate.determination.model import Model, Trial
 from osculate.determination.prior import escape_speed, is_possible
@@ -15,6 +15,8 @@ _LOG_RANGES = np.linspace(math.log(1e-4), math.log(200.0), 44)
 _SCAN_ITERATIONS, _REFINEMENTS, _ROWS_PER_CALL = 5, 4, 60_000
 # No population outweighs so much chi-square.
 _HOPELESS_COST = 60.0
+# A step this short needs no other: in the angles alone, and with the range rate, whose sigma may be the escape speed.
+_LINEAR_SIGMAS = {4: 10.0, 5: 0.3}
 
 
 class Nodes(NamedTuple):
@@ -81,11 +83,19 @@ class Problem:
         return Nodes(log_ranges, moved, np.where(lost, np.inf, reduced[:, free, free] ** 2), triangles)
 
     def fitted(self, log_ranges: Floats, parameters: Floats, free: int, iterations: int) -> Nodes:
-        """The last cost is a linear forecast, so it counts only where the one before agrees with it."""
-        nodes = self.improve(log_ranges, parameters, free)
+        """A cost is a linear forecast, so after a long step it counts only where the one before agrees with it."""
+        nodes, rows, before = self.improve(log_ranges, parameters, free), np.arange(len(log_ranges)), parameters
+        earlier_costs = np.zeros(len(rows))
         for _ in range(iterations - 1):
-            before, nodes = nodes.costs, self.improve(log_ranges, nodes.parameters, free)
-        return nodes._replace(costs=np.maximum(nodes.costs, before - 10))
+            steps = rotate(nodes.triangles[rows], (nodes.parameters[rows] - before)[:, :free])
+            going = (norm(steps) > _LINEAR_SIGMAS[free]) & np.isfinite(nodes.costs[rows])
+            earlier_costs[rows] = np.where(going, nodes.costs[rows], 0.0)
+            if not len(rows := rows[going]):
+                break
+            before = nodes.parameters[rows]
+            for column, values in zip(nodes[1:], self.improve(log_ranges[rows], before, free)[1:], strict=True):
+                column[rows] = values
+        return nodes._replace(costs=np.maximum(nodes.costs, earlier_costs - 10))
 
 
 def between(nodes: Nodes, log_ranges: Floats, values: Floats) -> Floats:

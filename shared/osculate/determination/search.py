@@ -24,6 +24,8 @@ from osculate.sky.bodies import EARTH, SUN
 # Until the last pass, no observation is trusted further than this.
 _FLOOR_ARCSEC = 0.5
 _CANDIDATES, _SEEDS_WIDENED = 6, 3
+# Ranging finds every orbit that a lone tracklet allows, so any start will do.
+_TRACKLET_CANDIDATES = 3
 _GOOD_ENOUGH_SHARE = 0.9
 # On fewer nights, an earlier orbit that fits may still have rivals that only a search would find.
 _NIGHTS_FOR_A_REFIT, _REFIT_ITERATIONS = 4, 8
@@ -113,7 +115,9 @@ def _candidates(model: Model, arc: Arc, given: Trial | None) -> Iterator[Trial]:
         yield from (seed.trial for seed in thin if seed.cost < _HOPELESS * (thin[0].cost + _RIVAL_COST))
         return
     yield from initial_orbits(arc, 1, with_grid=False) if _is_rich(arc) else ()
-    yield from initial_orbits(arc, _CANDIDATES) + _carried(model, arc, given)
+    yield from initial_orbits(arc, _TRACKLET_CANDIDATES if arc.night_count == 1 else _CANDIDATES) + _carried(
+        model, arc, given
+    )
 
 
 def _distinct(solutions: Iterable[Solution]) -> list[Solution]:

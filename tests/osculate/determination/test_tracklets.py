@@ -102,7 +102,8 @@ def test_a_fit_looks_ahead_to_an_impact(body, offset_km):
     (ending,) = follow([true], np.array([day + 1])).endings
     assert (fit.impact.body, fit.impact.probability) == (body, pytest.approx(1, abs=0.01))
     true_jd = Instants.from_jd([J2000_JD + ending.day_tdb], "tdb").jd_utc[0]
-    assert fit.impact.time_jd_utc == pytest.approx(true_jd, abs=60 / DAY_S)
+    # The last 100 km take ten seconds.
+    assert abs(fit.impact.time_jd_utc - true_jd) * DAY_S - 10 < 3 * fit.impact.time_sigma_s < 900
     assert f"hit the {body.title()}, at 2026-11-1" in fit.warnings[0]
     assert (fit.impact.latitude_deg is not None) == (body == "earth")
 
