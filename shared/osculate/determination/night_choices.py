@@ -13,6 +13,7 @@ import numpy as np
 
 from osculate.arrays import Bools
 from osculate.determination.arc import Arc
+from osculate.determination.attempts import BLUNDER_CHI_SQUARED
 from osculate.determination.influence import Influence, NightSums
 from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Residuals, Trial
@@ -29,7 +30,6 @@ _RIVAL_COST = 10.0
 _FEW_NIGHTS, _MOST_NIGHTS_SEARCHED = 4, 10
 _LONG_PATH_DAYS = 200.0
 _LEAST_LEVERAGE, _MOST_SWAPS = 0.5, 12
-_BLUNDER_CHI_SQUARED = 400.0
 
 # Finds an orbit for some rows from nothing.
 Search = Callable[[Arc], Trial | None]
@@ -186,7 +186,7 @@ def choose_nights(
     found = [_settled(model.about_primary_of(starts[0]), arc, starts[0], used)]
     for trial in starts[1:]:
         own = model.about_primary_of(trial)
-        found.append(_settled(own, arc, trial, own.residuals(trial, arc).chi_squared() < _BLUNDER_CHI_SQUARED))
+        found.append(_settled(own, arc, trial, own.residuals(trial, arc).chi_squared() < BLUNDER_CHI_SQUARED))
     best = min(filter(None, found), key=lambda choice: choice.cost, default=None)
     if best is None:
         return []
