@@ -25,7 +25,7 @@ _ROWS_LOOKED_AT = 12
 _SAME_PLACE_RAD = 5 * ARCSEC_RAD
 
 
-def _lines_to(bodies: np.ndarray | int, arc: Arc) -> Floats:
+def lines_to(bodies: np.ndarray | int, arc: Arc) -> Floats:
     """From each observer to where the body was when its light left."""
     states = body_states(bodies, arc.days_tdb)
     lines = states[..., :3] - arc.observer[:, :3]
@@ -40,7 +40,7 @@ def perturber_observed(arc: Arc) -> int | None:
     """The planet or massive asteroid that most of these positions are of."""
     sample = _sample(arc)
     bodies = np.arange(1, len(BODIES) if asteroids_installed() else N_MAJOR)
-    lines = _lines_to(bodies[:, None], sample)
+    lines = lines_to(bodies[:, None], sample)
     radii_au = np.array([BODIES[body].radius_km for body in bodies])[:, None] / AU_KM
     with np.errstate(divide="ignore", invalid="ignore"):
         on_it = angle_between(lines, sample.toward) < _SAME_PLACE_RAD + radii_au / norm(lines)
@@ -64,7 +64,7 @@ def could_orbit_the_earth(arc: Arc) -> bool:
 def bodies_near(arc: Arc) -> list[int]:
     """The Sun, Moon or planets that most of the positions are close enough to, on the sky, to be going round."""
     sample, bodies = _sample(arc), np.arange(N_MAJOR)
-    lines = _lines_to(bodies[:, None], sample)
+    lines = lines_to(bodies[:, None], sample)
     hill_au = hill_radii_au(body_states(bodies, sample.days_tdb[0]))[:, None]
     reach = np.arctan2(hill_au, norm(lines))
     reach[SUN], reach[EARTH] = _SUNGRAZER_RAD, 0.0
@@ -76,14 +76,14 @@ def window_lengths_days(arc: Arc, centre: int) -> tuple[float, ...]:
     if centre == EARTH:
         return 3.0, 0.4, 0.05
     sample = _sample(arc)
-    across = float(np.median(norm(cross(_lines_to(centre, sample), sample.toward))))
+    across = float(np.median(norm(cross(lines_to(centre, sample), sample.toward))))
     shortest_period = math.tau * math.sqrt(across**3 / GM_MAJOR[centre])
     return min(shortest_period, 400.0), min(shortest_period / 3, 130.0), min(shortest_period / 10, 40.0)
 
 
 def _range_pairs(arc: Arc, centre: int, rows: list[int]) -> tuple[Floats, Floats]:
     """Pairs of ranges, and the same in a measure in which the grid is even."""
-    lines, toward, span = _lines_to(centre, arc[np.array(rows)]), arc.toward[rows], np.ptp(arc.days_tdb[rows])
+    lines, toward, span = lines_to(centre, arc[np.array(rows)]), arc.toward[rows], np.ptp(arc.days_tdb[rows])
     if centre == EARTH:
         nearest, scale = np.zeros(2), EARTH_RANGES_AU[0]
         depths = np.geomspace(*EARTH_RANGES_AU, 2 * len(_DEPTHS))

@@ -5,6 +5,7 @@ solution; the right ones are those at which it also has the four rates that were
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,14 +20,14 @@ from osculate.dynamics.satellites import GM_MAJOR
 from osculate.sky.bodies import SUN
 from osculate.sky.frames import east_and_north, spherical
 from osculate.sky.kernels import body_states
-from osculate.twobody.lambert import transfers
+from osculate.twobody.lambert import Transfer, transfers
 from osculate.twobody.universal import propagate_conic
 
 _SUN_RANGES_AU, _EARTH_RANGES_AU = np.geomspace(5e-3, 150, 120), np.geomspace(4e-5, 0.012, 120)
 _GRID, _MOST_REVOLUTIONS, _POLISHED, _ITERATIONS = 16, 24, 90, 7
 # Two-body motion gives the rates to this share, and the places on other nights to this angle.
 _RATE_SHARE, _PLACE_RAD = 0.01, math.radians(1.0)
-_MOST_RATE_COST, _OTHER_NIGHTS = 100.0, 12
+_MOST_COST, _OTHER_NIGHTS = 100.0, 12
 _NUDGE, _LONGEST_STEP = 1e-5, 0.25
 
 
@@ -62,79 +63,96 @@ def _bound_log_ranges(night: Attributable, centre: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class _Link:
-    """Each row of `routes` is a number of revolutions and a sense of turning; `long` picks one of their two orbits."""
+class Link(ABC):
+    """Orbits between two lines of sight. A row of `places` says where on each, in a measure in which 0.1 is little.
+
+    A row of `routes` is a number of revolutions and a sense of turning; `long` picks one of their two orbits.
+    """
+
+    gm: float
+    duration_days: float
+    long: bool
+
+    @abstractmethod
+    def ends(self, places: Floats) -> tuple[Floats, Floats]:
+        """The two positions, from the centre."""
+
+    @abstractmethod
+    def misses(self, places: Floats, routes: Floats) -> tuple[Floats, Floats]:
+        """What else was observed less what the orbits give, in sigmas or NaN; and their states at the start."""
+
+    def joined(self, places: Floats, routes: Floats) -> tuple[Floats, Transfer]:
+        start, end = self.ends(places)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            pole, durations = unit(cross(start, end)) * routes[:, 1:], np.full(len(start), self.duration_days)
+            return start, transfers(self.gm, start, end, durations, pole, routes[:, 0], self.long)
+
+    def routes(self, places: Floats) -> tuple[Floats, Floats]:
+        """Every pair of places with every route that there is time for."""
+        start, end = self.ends(places)
+        least_period = math.tau * np.sqrt(((norm(start) + norm(end) + norm(end - start)) / 4) ** 3 / self.gm)
+        revolutions = np.arange(int(self.long), _MOST_REVOLUTIONS + 1)
+        rows, which = np.nonzero(revolutions * least_period[:, None] < self.duration_days)
+        routes = np.column_stack([np.tile(revolutions[which], 2), np.repeat([1.0, -1.0], len(rows))])
+        return np.tile(places[rows], (2, 1)), routes
+
+    def costs(self, places: Floats, routes: Floats) -> Floats:
+        return np.nan_to_num(np.square(self.misses(places, routes)[0]).sum(axis=1), nan=np.inf, posinf=np.inf)
+
+    def polished(self, places: Floats, routes: Floats) -> tuple[Floats, Floats]:
+        """Places and their costs after Gauss-Newton steps, each shortened until it is a gain."""
+        costs, reach = self.costs(places, routes), np.full(len(routes), _LONGEST_STEP)
+        for _ in range(_ITERATIONS):
+            here, *nudged = (self.misses(places + nudge, routes)[0] for nudge in (0, *(_NUDGE * np.eye(2))))
+            slopes = np.nan_to_num(np.stack([(each - here) / _NUDGE for each in nudged], axis=-1))
+            steps = -(np.linalg.pinv(slopes) @ np.nan_to_num(here)[..., None])[..., 0]
+            moved = places + steps * np.minimum(1, reach / (norm(steps) + 1e-300))[:, None]
+            better = (moved_costs := self.costs(moved, routes)) < costs
+            places, costs = np.where(better[:, None], moved, places), np.minimum(costs, moved_costs)
+            reach = np.where(better, reach, np.minimum(reach, norm(steps)) / 3)
+        return places, costs
+
+
+@dataclass(frozen=True, eq=False)
+class _RateLink(Link):
+    """Places are logarithms of range, and the misses are of the four rates."""
 
     first: Attributable
     last: Attributable
-    gm: float
-    long: bool
 
-    def _ends(self, log_ranges: Floats) -> tuple[Floats, Floats]:
+    def ends(self, places: Floats) -> tuple[Floats, Floats]:
         start, end = (
             night.observer[:3] + np.exp(log_range)[:, None] * night.toward
-            for night, log_range in zip((self.first, self.last), log_ranges.T, strict=True)
+            for night, log_range in zip((self.first, self.last), places.T, strict=True)
         )
         return start, end
 
-    def routes(self, log_ranges: Floats) -> tuple[Floats, Floats]:
-        """Every pair of ranges with every route that there is time for."""
-        start, end = self._ends(log_ranges)
-        least_period = math.tau * np.sqrt(((norm(start) + norm(end) + norm(end - start)) / 4) ** 3 / self.gm)
-        revolutions = np.arange(int(self.long), _MOST_REVOLUTIONS + 1)
-        rows, which = np.nonzero(revolutions * least_period[:, None] < self.last.day_tdb - self.first.day_tdb)
-        routes = np.column_stack([np.tile(revolutions[which], 2), np.repeat([1.0, -1.0], len(rows))])
-        return np.tile(log_ranges[rows], (2, 1)), routes
-
-    def misses(self, log_ranges: Floats, routes: Floats) -> tuple[Floats, Floats]:
-        """Of the four rates, in sigmas, or NaN; and the states on the first night."""
-        start, end = self._ends(log_ranges)
-        duration = np.full(len(start), self.last.day_tdb - self.first.day_tdb)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            pole = unit(cross(start, end)) * routes[:, 1:]
-            velocities = transfers(self.gm, start, end, duration, pole, routes[:, 0], self.long)
-        misses = [
-            ((velocity - night.observer[3:]) @ night.axes.T / np.exp(log_range)[:, None] - night.rate)
-            / night.rate_sigma
-            for night, velocity, log_range in zip((self.first, self.last), velocities, log_ranges.T, strict=True)
-        ]
-        return np.hstack(misses), np.hstack([start, velocities[0]])
-
-    def costs(self, log_ranges: Floats, routes: Floats) -> Floats:
-        return np.nan_to_num(np.square(self.misses(log_ranges, routes)[0]).sum(axis=1), nan=np.inf, posinf=np.inf)
-
-    def polished(self, log_ranges: Floats, routes: Floats) -> tuple[Floats, Floats]:
-        """Ranges and their costs after Gauss-Newton steps, each shortened until it is a gain."""
-        costs, reach = self.costs(log_ranges, routes), np.full(len(routes), _LONGEST_STEP)
-        for _ in range(_ITERATIONS):
-            here, *nudged = (self.misses(log_ranges + nudge, routes)[0] for nudge in (0, *(_NUDGE * np.eye(2))))
-            slopes = np.nan_to_num(np.stack([(each - here) / _NUDGE for each in nudged], axis=-1))
-            steps = -(np.linalg.pinv(slopes) @ np.nan_to_num(here)[..., None])[..., 0]
-            moved = log_ranges + steps * np.minimum(1, reach / (norm(steps) + 1e-300))[:, None]
-            better = (moved_costs := self.costs(moved, routes)) < costs
-            log_ranges, costs = np.where(better[:, None], moved, log_ranges), np.minimum(costs, moved_costs)
-            reach = np.where(better, reach, np.minimum(reach, norm(steps)) / 3)
-        return log_ranges, costs
+    def misses(self, places: Floats, routes: Floats) -> tuple[Floats, Floats]:
+        (start, velocities), misses = self.joined(places, routes), []
+        for night, velocity, log_range in zip((self.first, self.last), velocities, places.T, strict=True):
+            rates = (velocity - night.observer[3:]) @ night.axes.T / np.exp(log_range)[:, None]
+            misses.append((rates - night.rate) / night.rate_sigma)
+        return np.hstack(misses), np.hstack([start, velocities.departure_velocity])
 
 
-def _roots(link: _Link, grid: Floats) -> Iterator[tuple[float, float, Floats]]:
-    """The cost, first range and state of each distinct minimum."""
-    log_ranges, routes = link.routes(grid)
+def roots(link: Link, grid: Floats) -> Iterator[tuple[float, float, Floats]]:
+    """The cost, first place and state of each distinct minimum."""
+    places, routes = link.routes(grid)
     if not len(routes):
         return
-    costs = link.costs(log_ranges, routes)
+    costs = link.costs(places, routes)
     order = np.argsort(costs)[: np.isfinite(costs).sum()]
     best_of_each_route = order[np.unique(routes[order] @ [2, 0.5], return_index=True)[1]]
     rows = np.union1d(order[:_POLISHED], best_of_each_route)
     if not len(rows):
         return
-    log_ranges, costs = link.polished(log_ranges[rows], routes := routes[rows])
-    states, taken = link.misses(log_ranges, routes)[1], list[int]()
-    for row in np.argsort(costs)[: (costs < _MOST_RATE_COST).sum()]:
-        twins = (routes[taken] == routes[row]).all(axis=1) & (norm(log_ranges[taken] - log_ranges[row]) < 0.1)
+    places, costs = link.polished(places[rows], routes := routes[rows])
+    states, taken = link.misses(places, routes)[1], list[int]()
+    for row in np.argsort(costs)[: (costs < _MOST_COST).sum()]:
+        twins = (routes[taken] == routes[row]).all(axis=1) & (norm(places[taken] - places[row]) < 0.1)
         if not twins.any():
             taken.append(row)
-            yield costs[row], math.exp(log_ranges[row, 0]), states[row]
+            yield costs[row], places[row, 0], states[row]
 
 
 def _others_cost(arc: Arc, centre: int, day_tdb: float, states: Floats) -> Floats:
@@ -150,14 +168,15 @@ def linked_orbits(arc: Arc, nights: tuple[int, int], centre: int, most: int) -> 
     """About the Sun or the Earth, through two nights of the arc that each have a rate; the likeliest first."""
     first, last = (_attributable(arc[arc.nights == night], centre) for night in nights)
     grid = np.stack(np.meshgrid(_bound_log_ranges(first, centre), _bound_log_ranges(last, centre)), -1).reshape(-1, 2)
-    roots = [root for long in (False, True) for root in _roots(_Link(first, last, GM_MAJOR[centre], long), grid)]
-    if not roots:
+    links = [_RateLink(GM_MAJOR[centre], last.day_tdb - first.day_tdb, long, first, last) for long in (False, True)]
+    found = [root for link in links for root in roots(link, grid)]
+    if not found:
         return []
-    costs, ranges, states = map(np.array, zip(*roots, strict=True))
+    costs, log_ranges, states = map(np.array, zip(*found, strict=True))
     best = np.argsort(costs + _others_cost(arc, centre, first.day_tdb, states))[:most]
     states = states[best] + body_states(centre, first.day_tdb)
     # The body has moved on since the light left it.
-    states[:, :3] += states[:, 3:] * (ranges[best, None] / SPEED_OF_LIGHT_AU_D)
+    states[:, :3] += states[:, 3:] * (np.exp(log_ranges[best, None]) / SPEED_OF_LIGHT_AU_D)
     return [Trial(first.day_tdb, state) for state in states]
 
 

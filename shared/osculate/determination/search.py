@@ -22,7 +22,13 @@ from osculate.determination.least_squares import Solution, refine
 from osculate.determination.model import Model, Trial
 from osculate.determination.near_bodies import bodies_near, could_orbit_the_earth
 from osculate.determination.separation import are_apart
-from osculate.determination.special_orbits import LONE_NIGHT_DAYS, close_to, revolutions_apart, under_sunlight
+from osculate.determination.special_orbits import (
+    LONE_NIGHT_DAYS,
+    close_to,
+    moon_revolutions_apart,
+    revolutions_apart,
+    under_sunlight,
+)
 from osculate.determination.windows import count_nights, seed_windows
 from osculate.sky.bodies import EARTH, SUN
 
@@ -110,6 +116,8 @@ def _attempts(model: Model, arc: Arc, given: Trial | None, most: int | None) -> 
     attempts, nights = list[Attempt](), count_nights(arc.days_tdb)
     for centre in bodies_near(arc):
         attempts += until_good(close_to(model.about(centre), arc, centre), most)
+        if centre != SUN and arc.span_days > LONE_NIGHT_DAYS and not any_good(attempts):
+            attempts += until_good(moon_revolutions_apart(model.about(centre), arc, centre), most)
     gaps = np.diff(arc.days_tdb)
     lone = given is None and nights > 1 and not ((gaps > _SAME_NIGHT_DAYS) & (gaps < LONE_NIGHT_DAYS)).any()
     if lone and not any_good(attempts):

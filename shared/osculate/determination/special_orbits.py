@@ -9,6 +9,7 @@ from osculate.determination.arc import Arc
 from osculate.determination.attempts import GOOD_ENOUGH_SHARE, Attempt, distinct, fits, judged, refined, widened
 from osculate.determination.least_squares import refine
 from osculate.determination.model import Model
+from osculate.determination.moon_revolutions import linked_moons, night_triples
 from osculate.determination.near_bodies import orbits_about, window_lengths_days
 from osculate.determination.revolutions import linked_orbits, night_pairs
 from osculate.determination.widening import widen
@@ -20,6 +21,7 @@ _NEAR_WINDOWS, _NEAR_CANDIDATES, _NEAR_SEEDS_WIDENED = (2, 2, 2), 8, 4
 # Nights further apart than this are linked over whole revolutions of the Sun.
 LONE_NIGHT_DAYS = 45.0
 _PAIRS_LINKED, _LINKS, _NIGHTS_FOR_SUNLIGHT = 4, 6, 3
+_MOON_LINKS = 5
 
 
 def close_to(model: Model, arc: Arc, centre: int) -> Iterator[list[Attempt]]:
@@ -36,6 +38,15 @@ def revolutions_apart(model: Model, arc: Arc, centre: int) -> Iterator[list[Atte
         rows = np.isin(arc.nights, nights)
         seeds = distinct(refined(model, arc[rows], linked_orbits(arc, nights, centre, _LINKS)))
         yield from widened(model, arc, rows, [seed for seed in seeds if fits(seed)])
+
+
+def moon_revolutions_apart(model: Model, arc: Arc, planet: int) -> Iterator[list[Attempt]]:
+    for first in night_triples(arc, planet)[:_PAIRS_LINKED]:
+        nights, trials = linked_moons(arc, planet, first, _MOON_LINKS)
+        rows = np.isin(arc.nights, nights)
+        # Three nights are fitted by many orbits, so they are widened in the order that the other nights suggest.
+        for seed in filter(fits, refined(model, arc[rows], trials)):
+            yield from widened(model, arc, rows, [seed])
 
 
 def under_sunlight(model: Model, arc: Arc, attempts: list[Attempt]) -> list[Attempt]:

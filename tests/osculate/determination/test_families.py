@@ -48,6 +48,14 @@ def test_lone_nights_are_linked_over_whole_revolutions():
     assert sigmas_off(fit, true) < 4
 
 
+@pytest.mark.parametrize("number", [977, 1417])
+def test_a_moon_is_linked_from_lone_nights_that_are_revolutions_apart(number):
+    sent = own_report(plan := campaign(number))
+    result = outcome(plan, sent, fit := fit_orbit("synthetic", sent.observations))
+    assert fit.bound_to == "uranus"
+    assert result.sigmas_off < 4 or (result.verdict != "determined" and result.enclosed)
+
+
 @pytest.mark.parametrize("number", [FAMILIES.index("sungrazer") + 10 * each for each in range(4)])
 def test_a_sungrazer_is_found_from_a_coronagraph(number):
     sent = own_report(plan := campaign(number))
