@@ -1,19 +1,24 @@
 """From an `nbody` request to the system that it describes."""
 
+from typing import Any
+
 import numpy as np
 
 from osculate.arrays import Floats, Tick
 from osculate.constants import J2000_JD
 from osculate.errors import InputError, naming, quoted
+from osculate.nbody.caveats import default_primary, relativistic_centre
 from osculate.nbody.presets import Bodies, binary_star_planet, figure_eight, planets, pythagorean
 from osculate.nbody.system import System, make_system
-from osculate.sky.frames import to_ecliptic
+from osculate.sky.frames import from_ecliptic, to_ecliptic
 from osculate.units import UNITS
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_parts import to_forces
-from osculate_jobs.kinds.nbody_size import DATED_PRESETS, placed_state
+from osculate_jobs.kinds.nbody_size import DATED_PRESETS, has_tilted_elements, placed_state
 from osculate_worker.orbits import orbit_from_json
 from osculate_worker.plain import conic_from_json
+
+_CENTRAL_FORCES = {"j2", "central_force"}
 
 
 def _preset(request: Request, tick: Tick) -> Bodies:
@@ -32,19 +37,35 @@ def _preset(request: Request, tick: Tick) -> Bodies:
     return (figure_eight if name == "figure-eight" else pythagorean)(units.G)
 
 
-def _primary(name: str | None, places: dict[str, int], masses: Floats, states: Floats) -> tuple[float, Floats]:
+def _primary(name: str, places: dict[str, int], masses: Floats, states: Floats) -> tuple[float, Floats]:
     """The mass and state to orbit, from among the earlier bodies."""
-    if not len(masses):
-        raise InputError("the first body has nothing to orbit; give it a position")
     if name == "barycentre" and name not in places and masses.any():
         return masses.sum(), masses @ states / masses.sum()
-    index = int(masses.argmax()) if name is None else places.get(name, len(masses))
+    index = places.get(name, len(masses))
     if index >= len(masses):
-        raise InputError(f"primary: no earlier body is named {quoted(name or '')}")
+        raise InputError(f"primary: no earlier body is named {quoted(name)}")
     return masses[index], states[index]
 
 
-def system_from_json(request: Request, tick: Tick) -> System:
+def _primary_name(body: dict[str, Any], names: list[str], masses: Floats, states: Floats, warnings: list[str]) -> str:
+    if not len(masses):
+        raise InputError("the first body has nothing to orbit; give it a position")
+    if "primary" in body:
+        return body["primary"]
+    elements = body["elements"]
+    periapsis = elements["q"] if "q" in elements else elements["a"] * (1 - elements["e"])
+    index, guessed = default_primary(masses, states, periapsis)
+    if guessed:
+        warnings.append(
+            f"bodies with no primary whose orbits fit close about {quoted(names[index])} are put about it, and not "
+            f"about the heavier {quoted(names[int(masses.argmax())])}; give primary to choose"
+        )
+    return names[index]
+
+
+def system_from_json(request: Request, tick: Tick, warnings: list[str] | None = None) -> System:
+    """Any guess that had to be made is added to `warnings`."""
+    warnings = [] if warnings is None else warnings
     ready, given, gravity = _preset(request, tick), request.get("bodies", ()), UNITS[request["units"]].G
     names = [*ready.names, *(body["name"] for body in given)]
     masses, radii = (
@@ -65,14 +86,14 @@ def system_from_json(request: Request, tick: Tick) -> System:
             states[index] = placed_state(body)
             continue
         with naming(f"bodies.{index - len(ready.names)}"):
-            mass, origin = _primary(body.get("primary"), places, masses[:index], states[:index])
-            states[index] = (
-                origin
-                + conic_from_json(
-                    gravity * (mass + body["mass"] * (not request["fixed_center"])), body["elements"]
-                ).states()
-            )
+            earlier = masses[:index], states[:index]
+            mass, origin = _primary(_primary_name(body, names, *earlier, warnings), places, *earlier)
+            gm = gravity * (mass + body["mass"] * (not request["fixed_center"]))
+            relative = conic_from_json(gm, body["elements"]).states()
+            states[index] = origin + (from_ecliptic(relative) if has_tilted_elements(request) else relative)
     center = request.get("central_body")
+    if center is None and request["relativity"] and not (request["fixed_center"] or request.keys() & _CENTRAL_FORCES):
+        center = names[relativistic_centre(masses, states)]
     if request["fixed_center"] and ready.names:
         states -= states[places.get(center or "", int(masses.argmax()))]
     if "relative_to" in request and request["relative_to"] not in places:

@@ -14,7 +14,7 @@ from osculate.tabular import number_column
 from osculate.twobody.conics import listed_elements
 from osculate.twobody.elements import elements_from_state
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.nbody_size import DATED_PRESETS
+from osculate_jobs.kinds.nbody_size import has_tilted_elements
 from osculate_worker.plain import state_columns
 
 _ELEMENTS = ("a", "q", "e", "i_deg", "node_deg", "peri_deg", "M_deg")
@@ -36,21 +36,37 @@ class Sheet:
 
     def __init__(self, request: Request, system: System, times: int) -> None:
         self._request, self._names, count = request, system.names, len(system.names)
+        for field in ("relative_to", "elements_about"):
+            allowed = (*system.names, "barycentre") if field == "elements_about" else system.names
+            if field in request and request[field] not in allowed:
+                raise InputError(f"{field}: no body is named {quoted(request[field])}")
         origin = request.get("relative_to", system.names[system.center])
-        if origin not in system.names:
-            raise InputError(f"relative_to: no body is named {quoted(origin)}")
+        about = request.get("elements_about", origin)
         self._origin, self._labels = system.names.index(origin), pa.array(system.names, pa.string())
+        self._focus = system.names.index(about) if about in system.names else None
         wanted = request.get("elements", times * count <= _MOST_UNASKED_ELEMENTS)
-        self._orbiting = np.delete(np.arange(count), self._origin)[: count * wanted]
+        self._orbiting = np.delete(np.arange(count), system.center if self._focus is None else self._focus)
+        self._orbiting = self._orbiting[: count * wanted]
         self._splits = np.cumsum([1, len(DRIFTS), 6 * count])
         self.width = int(self._splits[-1]) + len(_ELEMENTS) * len(self._orbiting)
 
+    def _relative(self, system: System, states: Floats) -> tuple[Floats, Floats]:
+        """The states of the bodies about the focus, and the masses that govern their orbits."""
+        own, moving = system.masses[self._orbiting], not system.forces.fixed_center
+        if self._focus is not None:
+            fixed = not moving and self._focus == system.center
+            masses = system.masses[self._focus] + own * (not fixed)
+            return states[:, self._orbiting] - states[:, self._focus, None], masses
+        # About the barycentre, each body answers to all the others as if they were one, on the far side of it.
+        total = system.masses.sum()
+        masses = (total - own) ** 3 / total**2 if moving else total - own
+        return states[:, self._orbiting] - system.barycentre(states)[:, None], masses
+
     def _elements(self, system: System, states: Floats) -> Floats:
-        relative = states[:, self._orbiting] - states[:, self._origin, None]
-        if self._request.get("preset") in DATED_PRESETS and self._request.get("axes") != "ecliptic":
+        relative, masses = self._relative(system, states)
+        if has_tilted_elements(self._request):
             relative = to_ecliptic(relative)
-        fixed = system.forces.fixed_center and self._origin == system.center
-        gm = system.gravity * (system.masses[self._origin] + system.masses[self._orbiting] * (not fixed))
+        gm = system.gravity * masses
         with np.errstate(all="ignore"):
             listed = listed_elements(elements_from_state(np.where(gm > 0, gm, np.nan), relative))
         return np.where(gm[:, None] > 0, np.stack([listed[name] for name in _ELEMENTS], axis=-1), np.nan)

@@ -10,7 +10,9 @@ import numpy as np
 from osculate.arrays import Floats
 from osculate.constants import J2000_JD
 from osculate.errors import InputError
+from osculate.nbody.caveats import names_of, relativity_warnings, roughness_warning, satellite_warnings
 from osculate.nbody.effort import require_apart, step_warnings, timescales
+from osculate.nbody.engine import MOST_MEETING_PARTICLES
 from osculate.nbody.events import Event
 from osculate.nbody.integrals import DRIFTS
 from osculate.nbody.simulation import Simulation, Stretch, with_step
@@ -33,6 +35,10 @@ _SECONDS_PER_STEP, _ROWS_PER_STEP, _SECONDS_PER_STRETCH = 0.1, 25_000, 1e-3
 # A pace is judged only over this many steps, which no single close pass takes.
 _PACE_STEPS = 200_000
 _NOTABLE_ENERGY_ERROR = 1e-4
+_BEGUN_EARLIER = (
+    "this wisdom-holman run began under an earlier release, which could be wrong for test particles inside another "
+    "body's orbit; run it again from the start"
+)
 
 
 @dataclass
@@ -49,6 +55,7 @@ class _Progress:
     worst: Floats = field(default_factory=lambda: np.full(len(DRIFTS), np.nan))
     held: Floats | None = None  # records that wait to be put in the order asked
     pace_mark: tuple[int, float] | None = None
+    rough: list[int] = field(default_factory=list)  # bodies that Wisdom-Holman has not followed well
 
 
 def _dating(request: Request, central_body: str) -> dict[str, Any]:
@@ -83,10 +90,17 @@ class _Run:
         if carried := unpacked(self.request.get("carried")):
             same_way = self.schedule.span(0) * carried.pop("direction") > 0
             return _Progress(**carried | {"simulation": carried["simulation"] if same_way else None})
-        system = system_from_json(self.request, self.context.tick)
+        system = system_from_json(self.request, self.context.tick, self.warnings)
         require_apart(system, to_rules(self.request))
         rules = with_step(system, to_rules(self.request))
-        self.warnings += step_warnings(system, rules, timescales(system))
+        self.warnings += step_warnings(system, rules, timescales(system)) + relativity_warnings(system)
+        if rules.integrator == "wisdom-holman":
+            self.warnings += satellite_warnings(system)
+        if rules.encounter_distance and len(system.names) - len(system.sources) > MOST_MEETING_PARTICLES:
+            self.warnings.append(
+                f"encounters between two test particles are sought only among {MOST_MEETING_PARTICLES} or fewer; "
+                "those with bodies that have mass are all listed"
+            )
         return _Progress(vars(system), None if rules.integrator in ADAPTIVE else rules.step)
 
     def _current(self) -> Simulation:
@@ -96,6 +110,8 @@ class _Run:
             )
             if self.progress.simulation:
                 self.simulation.restore(self.progress.simulation)
+                if self.simulation.misplaces_particles:
+                    self.warnings.append(_BEGUN_EARLIER)
         return self.simulation
 
     def _check_pace(self, simulation: Simulation, end_time: float) -> None:
@@ -130,6 +146,11 @@ class _Run:
             progress.events + len(stretch.events),
         )
         progress.worst = np.fmax.reduce(np.vstack([progress.worst, stretch.drifts]))
+        progress.rough = list(dict.fromkeys(progress.rough + simulation.rough_bodies))
+        if self.rules.escapes == "remove" and any(
+            (event.kind, event.body) == ("escape", self.system.center) for event in stretch.events
+        ):
+            self.warnings.append(f"{names_of(self.system, [self.system.center])} escaped, but the central body is kept")
         progress.outcome = simulation.stopped_by or progress.outcome
         if len(stretch.times):
             self.last = replace(stretch.system, states=stretch.states[-1])
@@ -177,6 +198,8 @@ class _Run:
             self.warnings.append(
                 f"the energy is off by up to {progress.worst[0]:.1e} of itself; the step may be too long"
             )
+        if finished and progress.rough:
+            self.warnings.append(roughness_warning(self.system, progress.rough))
         progress.simulation = self.simulation.snapshot() if self.simulation else None
         summary = {
             **dict(zip(DRIFTS, progress.worst, strict=True)),

@@ -1,8 +1,9 @@
 """A system as the kernels hold it: one column for each body, so that eight bodies fill a vector.
 
 The central body stands in the column before the first whole vector. The others with mass follow, from the inside out,
-and then the test particles. Columns left over hold ghosts, far away and without mass. Lengths are divided by a power of
-two near the system's size, so that squared distances fit single precision; masses are multiplied by G.
+and then the test particles, from the inside out too. Columns left over hold ghosts, far away and without mass.
+Lengths are divided by a power of two near the system's size, so that squared distances fit single precision; masses are
+multiplied by G.
 """
 
 from enum import IntEnum
@@ -16,13 +17,16 @@ from osculate.nbody.system import Rules, System
 
 CENTER = WIDTH - 1
 # Rows of the table of bodies. WEIGHT is a body's share of the mass out to it, and KEPLER_GM that mass.
-GM, RADIUS, REAL, MAY_ESCAPE, WEIGHT, KEPLER_GM = range(6)
+# For a body with mass, FOLLOWERS_END ends the columns of the test particles that lie between it and the next such body.
+GM, RADIUS, REAL, MAY_ESCAPE, WEIGHT, KEPLER_GM, FOLLOWERS_END = range(7)
 # Rows of a state. Those from 6 hold rounding errors, or whatever else the method keeps; the last holds the steps.
 POSITION, VELOCITY, LOW_POSITION, LOW_VELOCITY, STEPS = 0, 3, 6, 9, 12
 TAKEN, PROPOSED = 0, 1
 # Two slots take turns as the present and the end of the next step; the third is for looking in between.
 SIDE = 2
 _GHOST_DISTANCE = 1e12
+# Encounters between test particles are sought among at most this many, since the pairs grow as their square.
+MOST_MEETING_PARTICLES = 200
 
 CLOCK = np.dtype(
     [
@@ -73,6 +77,7 @@ class Watch(NamedTuple):
     encounter: float
     escape: float
     pairs: Ints  # of columns; a body that may be escaping is paired with itself
+    end: int  # of the columns that are watched against all later ones
 
 
 class Engine(NamedTuple):
@@ -89,6 +94,7 @@ class Engine(NamedTuple):
 class Layout(NamedTuple):
     order: Ints  # the body in each column from CENTER on
     unit: float
+    levels: Ints  # for each test particle, how many bodies with mass lie inside its orbit, the central one aside
 
 
 def inverse_axes(system: System, bodies: Ints) -> Floats:
@@ -99,23 +105,31 @@ def inverse_axes(system: System, bodies: Ints) -> Floats:
         return 2 / norm(relative[:, :3]) - dot(relative[:, 3:], relative[:, 3:]) / gm
 
 
-def lay_out(system: System) -> Layout:
-    massive = system.sources[1:]
-    order = np.r_[system.center, massive[np.argsort(-inverse_axes(system, massive), kind="stable")]]
-    order = np.r_[order, np.setdiff1d(system.present, order)]
+def lay_out(system: System, nested: bool = False) -> Layout:
+    """Unless they are `nested` among the bodies with mass, test particles count as lying outside them all."""
+    massive, particles = system.sources[1:], np.setdiff1d(system.present, system.sources)
+    massive = massive[np.argsort(-inverse_axes(system, massive), kind="stable")]
+    levels = np.full(len(particles), len(massive))
+    if nested:
+        levels = np.searchsorted(-inverse_axes(system, massive), -inverse_axes(system, particles), side="right")
+    order = np.r_[system.center, massive, particles[np.argsort(levels, kind="stable")]]
     size = norm(system.states[order, :3] - system.states[system.center, :3]).max() + system.forces.softening
-    return Layout(order, float(np.exp2(np.rint(np.log2(size or 1.0)))))
+    return Layout(order, float(np.exp2(np.rint(np.log2(size or 1.0)))), np.sort(levels))
 
 
 def _field(system: System, rules: Rules, layout: Layout) -> Field:
-    (order, unit), forces = layout, system.forces
+    (order, unit, levels), forces = layout, system.forces
     end = CENTER + len(order)
-    bodies = aligned_zeros(6, -(-end // WIDTH) * WIDTH)
+    bodies = aligned_zeros(7, -(-end // WIDTH) * WIDTH)
     gm = system.gravity * system.masses[order] / unit**3
     inside = np.full_like(gm, gm[0]) if forces.fixed_center else np.cumsum(gm)
     radii = system.radii[order] / unit * (rules.collisions != "ignore")
     weights = np.zeros_like(gm) if forces.fixed_center else gm / inside
-    bodies[:, CENTER:end] = gm, radii, np.ones_like(gm), np.ones_like(gm), weights, inside
+    sources = len(system.sources)
+    inside[sources:] = inside[levels]
+    bodies[:FOLLOWERS_END, CENTER:end] = gm, radii, np.ones_like(gm), np.ones_like(gm), weights, inside
+    ends = CENTER + sources + np.searchsorted(levels, np.arange(sources), side="right")
+    bodies[FOLLOWERS_END, CENTER : CENTER + sources] = np.r_[ends[:-1], bodies.shape[1]]
     return Field(
         bodies,
         CENTER + len(system.sources),
@@ -139,7 +153,8 @@ def build_engine(system: System, rules: Rules, layout: Layout, pace: Pace, time:
     states[0, :6, CENTER : field.end], clock["time"] = system.states[layout.order].T / layout.unit, time
     encounter, escape = rules.encounter_distance / layout.unit, rules.escape_distance / layout.unit
     active = bool(encounter or np.isfinite(escape) or field.bodies[RADIUS].any())
-    watch = Watch(active, float(encounter), float(escape), np.empty((64, 2), np.int64))
+    watched = field.end if encounter and len(layout.levels) <= MOST_MEETING_PARTICLES else field.sources
+    watch = Watch(active, float(encounter), float(escape), np.empty((64, 2), np.int64), watched)
     scratch = aligned_zeros(6, 6, columns)
     scratch[:] = states[0, :6]
     return Engine(

@@ -11,7 +11,7 @@ from osculate.nbody.system import Rules, System
 
 
 class Event(NamedTuple):
-    """An encounter is at the least distance. An escape has no `other`, and is measured from the barycentre."""
+    """An encounter is at the least distance. An escape has no `other`, and is measured from the bodies that stay."""
 
     time: float
     kind: str  # encounter, collision or escape
@@ -27,11 +27,18 @@ class _Search:
 
     def __init__(self, integrator: Integrator, system: System, rules: Rules) -> None:
         self._integrator, self._system, self._rules, self._step = integrator, system, rules, integrator.next_step
+        self._staying = system.masses * integrator.staying
         self._look = functools.lru_cache(maxsize=8)(lambda share: integrator.look(share * self._step))
+
+    def _home(self, states: Floats) -> Floats:
+        if self._system.forces.fixed_center or not self._staying.any():
+            return states[self._system.center]
+        bodies = self._staying > 0
+        return self._staying[bodies] @ states[bodies] / self._staying.sum()
 
     def _relative(self, share: float, body: int, other: int | None) -> Floats:
         states = self._look(share)
-        return states[body] - (self._system.barycentre(states) if other is None else states[other])
+        return states[body] - (self._home(states) if other is None else states[other])
 
     def _event(self, kind: str, share: float, body: int, other: int | None) -> Event:
         relative, elapsed = self._relative(share, body, other), share * self._step
@@ -59,7 +66,8 @@ class _Search:
         turns = parting(0.0) < 0 <= parting(1.0)
         nearest = brentq(parting, 0.0, 1.0, xtol=1e-15) if turns else 1.0 if parting(1.0) < 0 else 0.0
         event, reach = self._event("encounter", nearest, body, other), self._system.radii[[body, other]].sum()
-        if self._rules.collisions != "ignore" and event.distance < reach:
+        solid = self._system.center in (body, other) or self._system.masses[[body, other]].any()
+        if solid and self._rules.collisions != "ignore" and event.distance < reach:
             return [self._event("collision", self._crossing(reach, nearest, body, other), body, other)]
         return [event] * (event.distance < self._rules.encounter_distance)
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from osculate.arrays import Floats, Ints
+from osculate.arrays import Bools, Floats, Ints
 from osculate.nbody.drive import ONLY_LOOK
 from osculate.nbody.engine import CENTER, CLOCK, MAY_ESCAPE, STEPS, TAKEN, Halt, Pace, build_engine, lay_out
 from osculate.nbody.methods import fixed_step, gauss_radau, regularized, wisdom_holman
@@ -20,14 +20,17 @@ _METHODS = {
 
 
 class Integrator:
-    def __init__(self, system: System, rules: Rules, time: float, direction: float, least_step: float) -> None:
+    def __init__(
+        self, system: System, rules: Rules, time: float, direction: float, least_step: float, nested: bool = True
+    ) -> None:
         # Softened gravity, or none, has no collision to regularise.
         smooth = system.forces.softening or not system.masses[system.center] or len(system.present) == 1
         self._run, node_slots = _METHODS["gauss-radau" if smooth and rules.integrator in ADAPTIVE else rules.integrator]
         variant = fixed_step.VARIANTS.index(rules.integrator) if rules.integrator in fixed_step.VARIANTS else 0
         least = float(least_step) if rules.integrator in ADAPTIVE else 0.0
         pace = Pace(float(direction), float(direction * (rules.step or 0)), float(rules.tolerance), least, variant)
-        self._count, self._layout = len(system.names), lay_out(system)
+        self._is_map = rules.integrator == "wisdom-holman"
+        self._count, self._layout = len(system.names), lay_out(system, nested and self._is_map)
         self._engine = build_engine(system, rules, self._layout, pace, time, node_slots)
         self._clock = self._engine.clock[0]
 
@@ -48,6 +51,22 @@ class Integrator:
     @property
     def flagged(self) -> Ints:
         return self._layout.order[self._engine.watch.pairs[: self._clock["flagged"]] - CENTER]
+
+    @property
+    def staying(self) -> Bools:
+        """Which bodies are present and have not escaped."""
+        staying, field = np.zeros(self._count, dtype=bool), self._engine.field
+        staying[self._layout.order] = field.bodies[MAY_ESCAPE, CENTER : field.end]
+        return staying
+
+    @property
+    def rough_bodies(self) -> list[int]:
+        """Those that Wisdom-Holman has not followed well, the worst first."""
+        if not self._is_map:
+            return []
+        roughness = self._engine.states[:2, STEPS, CENTER : self._engine.field.end].max(axis=0)
+        rough = np.flatnonzero(roughness > wisdom_holman.ROUGHEST)
+        return self._layout.order[rough[np.argsort(-roughness[rough], kind="stable")]].tolist()
 
     @property
     def is_finite(self) -> bool:

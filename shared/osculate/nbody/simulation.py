@@ -10,7 +10,7 @@ from osculate.arrays import Floats, dot, norm
 from osculate.checks import finite
 from osculate.errors import InputError, quoted
 from osculate.nbody.effort import default_step, look_steps, require_apart, step_seconds, timescales
-from osculate.nbody.engine import Halt
+from osculate.nbody.engine import Halt, lay_out
 from osculate.nbody.events import Event, find_events
 from osculate.nbody.integrals import Baseline
 from osculate.nbody.integrator import Integrator
@@ -44,11 +44,12 @@ class Simulation:
         self.rules, self.direction, self.stopped_by = rules, -1.0 if span < 0 else 1.0, ""
         self._least_step, self._baseline = abs(span) * _LEAST_STEP, Baseline.of(system, time)
         self._pending, self._escaped, self._earlier_steps = list[Event](), list[int](), 0
+        self._nested, self._earlier_rough = True, list[int]()
         self._begin(system, time)
 
     def _begin(self, system: System, time: float) -> None:
         self.system, self._start_time = system, time
-        self._integrator = Integrator(system, self.rules, time, self.direction, self._least_step)
+        self._integrator = Integrator(system, self.rules, time, self.direction, self._least_step, self._nested)
         self.step_seconds = step_seconds(self.rules.integrator, len(system.present), len(system.sources))
         for body in self._escaped:
             self._integrator.note_escape(body)
@@ -58,8 +59,20 @@ class Simulation:
         return self._integrator.time
 
     @property
+    def misplaces_particles(self) -> bool:
+        """True of a Wisdom-Holman run from an earlier release, if it has test particles inside another body's orbit."""
+        if self._nested or self.rules.integrator != "wisdom-holman":
+            return False
+        return bool((lay_out(self.system, True).levels < len(self.system.sources) - 1).any())
+
+    @property
     def steps(self) -> int:
         return self._earlier_steps + self._integrator.steps
+
+    @property
+    def rough_bodies(self) -> list[int]:
+        """Those whose paths Wisdom-Holman may have got wrong."""
+        return list(dict.fromkeys(self._earlier_rough + self._integrator.rough_bodies))
 
     @property
     def most_times(self) -> int:
@@ -99,6 +112,7 @@ class Simulation:
         else:
             after = before.without(event.body) if event.other is None else before.merged(event.body, event.other)
             self._baseline, self._earlier_steps = self._baseline.across(before, after, event.time), self.steps
+            self._earlier_rough = self.rough_bodies
             self._begin(after, event.time)
         return stretch._replace(events=events)
 
@@ -159,12 +173,16 @@ class Simulation:
             "pending": list(self._pending),
             "escaped": list(self._escaped),
             "earlier_steps": self._earlier_steps,
+            "nested": self._nested,
+            "rough": list(self._earlier_rough),
             "integrator": self._integrator.snapshot(),
         }
 
     def restore(self, snapshot: dict[str, Any]) -> None:
         self._baseline, self._earlier_steps = Baseline(**snapshot["baseline"]), snapshot["earlier_steps"]
         self._pending, self._escaped = [Event(*event) for event in snapshot["pending"]], list(snapshot["escaped"])
+        # A run that began with its test particles outside every other body has to go on in those coordinates.
+        self._nested, self._earlier_rough = snapshot.get("nested", False), list(snapshot.get("rough", ()))
         self._begin(replace(self.system, **snapshot["bodies"]), snapshot["start_time"])
         self._integrator.restore(snapshot["integrator"])
 

@@ -6,7 +6,7 @@ from osculate.arrays import Floats
 from osculate.compiled import inline, routine
 from osculate.lanes import WIDTH, lane, less, load_at, total
 from osculate.nbody.engine import CENTER, GM, MAY_ESCAPE, POSITION, RADIUS, VELOCITY, Field, Watch
-from osculate.triples import Triple, cross, dot, minus, plus_times, read_column, read_columns, times
+from osculate.triples import Triple, cross, dot, minus, plus_times, read_column, read_columns
 
 
 @inline
@@ -30,7 +30,8 @@ def _may_meet(field: Field, watch: Watch, before: Floats, after: Floats, step: f
     (place, velocity), (end_place, end_velocity) = _relative(before, first, second), _relative(after, first, second)
     gm, change = field.bodies[GM, first] + field.bodies[GM, second], minus(end_velocity, velocity)
     nearest = min(_periapsis(gm, place, velocity), _periapsis(gm, end_place, end_velocity))
-    reach = max(watch.encounter, field.bodies[RADIUS, first] + field.bodies[RADIUS, second])
+    radii = field.bodies[RADIUS, first] + field.bodies[RADIUS, second] if first < field.sources else 0.0
+    reach = max(watch.encounter, radii)
     return reach > 0 and nearest < reach + abs(step) * math.sqrt(dot(change, change)) / 2
 
 
@@ -43,14 +44,13 @@ def _flag(watch: Watch, count: int, first: int, second: int) -> int:
 
 @inline
 def _flag_escapes(field: Field, watch: Watch, state: Floats, count: int) -> int:
-    centre, mass = read_column(state, POSITION, CENTER), field.bodies[GM, CENTER]
-    for body in range(CENTER + 1, CENTER if field.fixed else field.sources):
-        mass += field.bodies[GM, body]
-        centre = plus_times(
-            times(1 - field.bodies[GM, body] / mass, centre),
-            field.bodies[GM, body] / mass,
-            read_column(state, POSITION, body),
-        )
+    """From the barycentre of the bodies that have stayed."""
+    centre, mass = read_column(state, POSITION, CENTER), 0.0
+    for body in range(CENTER, CENTER if field.fixed else field.sources):
+        own = field.bodies[GM, body] * field.bodies[MAY_ESCAPE, body]
+        mass += own
+        share = own / (mass + 1e-300)
+        centre = plus_times(centre, share, minus(read_column(state, POSITION, body), centre))
     for body in range(CENTER, field.end):
         away = minus(read_column(state, POSITION, body), centre)
         if field.bodies[MAY_ESCAPE, body] and dot(away, away) > watch.escape**2:
@@ -62,13 +62,14 @@ def _flag_escapes(field: Field, watch: Watch, state: Floats, count: int) -> int:
 def flag_events(field: Field, watch: Watch, before: Floats, after: Floats, step: float) -> int:
     """Lists as many as there is room for, and returns how many there are. Test particles pass through each other."""
     count, radii = 0, field.bodies[RADIUS]
-    for source in range(CENTER, field.sources):
+    for source in range(CENTER, watch.end):
+        solid = 1.0 if source < field.sources else 0.0
         for first in range((source + 1) // WIDTH * WIDTH, field.end, WIDTH):
             place = minus(read_columns(before, POSITION, first), read_column(before, POSITION, source))
             closing = dot(place, minus(read_columns(before, VELOCITY, first), read_column(before, VELOCITY, source)))
             place = minus(read_columns(after, POSITION, first), read_column(after, POSITION, source))
             parting = dot(place, minus(read_columns(after, VELOCITY, first), read_column(after, VELOCITY, source)))
-            reach = load_at(radii, first) + radii[source]
+            reach = solid * (load_at(radii, first) + radii[source])
             turned, touching = (
                 less(step * closing, 0.0) * (1.0 - less(step * parting, 0.0)),
                 less(dot(place, place), reach * reach),

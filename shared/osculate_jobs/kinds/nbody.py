@@ -24,7 +24,7 @@ from osculate_jobs.kinds.targets import SOURCES, TargetsSchema
 from osculate_jobs.settings import Settings
 
 _DEFAULT_SAMPLES = 101
-_WHEN, _HOW_SHOWN = ("times", "duration", "samples"), ("frame", "relative_to", "elements")
+_WHEN, _HOW_SHOWN = ("times", "duration", "samples"), ("frame", "relative_to", "elements", "elements_about")
 _DEFAULTS = {"integrator": "gauss-radau", "softening": 0.0, "fixed_center": False, "relativity": False, "moon": False}
 
 
@@ -90,7 +90,7 @@ class NbodySchema(TargetsSchema):
     step = fields.Float(validate=SIZE, metadata=doc("Of the fixed-step methods"))
     tolerance = fields.Float(validate=Range(FINEST_TOLERANCE, COARSEST_TOLERANCE), metadata=doc("Of the adaptive ones"))
 
-    central_body = fields.String(metadata=doc("The heaviest by default"))
+    central_body = fields.String(metadata=doc("By default the heaviest, or the one whose relativity matters most"))
     fixed_center = fields.Boolean(metadata=doc("The central body does not move"))
     softening = fields.Float(validate=SIZE_OR_ZERO, metadata=doc("Plummer's length"))
     central_force = fields.Nested(CentralForceSchema)
@@ -100,11 +100,12 @@ class NbodySchema(TargetsSchema):
 
     collisions = fields.String(validate=OneOf(COLLISION_RULES), metadata=doc("By default stop; for a preset, ignore"))
     encounter_distance = fields.Float(validate=SIZE, metadata=doc("Report each closest approach within this"))
-    escape_distance = fields.Float(validate=SIZE, metadata=doc("From the barycentre"))
+    escape_distance = fields.Float(validate=SIZE, metadata=doc("From the barycentre of the bodies that stay"))
     escapes = fields.String(validate=OneOf(ESCAPE_RULES), metadata=doc("record by default"))
 
     frame = fields.String(validate=OneOf(("given", "barycentric")), metadata=doc("Of the trajectory; given by default"))
     relative_to = fields.String(metadata=doc("A body to be the origin of the trajectory and the elements"))
+    elements_about = fields.String(metadata=doc("A body, or barycentre; by default relative_to, or the central body"))
     elements = fields.Boolean(metadata=doc("Fill that table; by default, up to a million rows"))
 
     @pre_load

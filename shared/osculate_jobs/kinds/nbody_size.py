@@ -36,6 +36,11 @@ PRESETS = {
 DATED_PRESETS = ("solar-system", "outer-planets")
 
 
+def has_tilted_elements(request: Request) -> bool:
+    """Elements in a preset from DE440 are ecliptic, going in and coming out, even where its states are equatorial."""
+    return request.get("preset") in DATED_PRESETS and request.get("axes") != "ecliptic"
+
+
 class Schedule:
     """The times asked for, in the order of integration: away from the start, first backward and then forward."""
 

@@ -1,7 +1,7 @@
 """The symplectic map of Wisdom and Holman (1991) in Jacobi coordinates, with a corrector of order 11.
 
 The state is kept half a step of Kepler motion ahead of its time, so that a step is one kick and one drift. The central
-body's column holds the barycentre.
+body's column holds the barycentre. A test particle is measured from the barycentre of the bodies inside its orbit.
 """
 
 from fractions import Fraction
@@ -10,9 +10,24 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.compiled import glue, inline, long_kernel, routine
-from osculate.lanes import WIDTH, load_at
+from osculate.lanes import WIDTH, load_at, maximum, minimum, rough_inverse_root, store_at
 from osculate.nbody.drive import copy_state, drive
-from osculate.nbody.engine import CENTER, KEPLER_GM, POSITION, REAL, SIDE, STEPS, TAKEN, VELOCITY, WEIGHT, Engine, Field
+from osculate.nbody.engine import (
+    CENTER,
+    FOLLOWERS_END,
+    KEPLER_GM,
+    LOW_POSITION,
+    LOW_VELOCITY,
+    POSITION,
+    REAL,
+    SIDE,
+    STEPS,
+    TAKEN,
+    VELOCITY,
+    WEIGHT,
+    Engine,
+    Field,
+)
 from osculate.nbody.gravity import accelerate, inverse_cube
 from osculate.triples import (
     Triple,
@@ -29,6 +44,11 @@ from osculate.twobody.drift import drift_columns
 
 _REACH = 5
 _ORIGIN = (0.0, 0.0, 0.0)
+# This method's use of a state's spare rows. In the row of steps, each body's column holds its worst roughness.
+_LAST_KICK, _LAST_CHANGE, _KICKS_SEEN = LOW_POSITION, LOW_VELOCITY, 2
+_ABRUPT_WEIGHT = 4000.0
+# Above this a body's path is not to be trusted.
+ROUGHEST = (6e-4) ** 2
 
 
 def _corrector_kicks() -> Floats:
@@ -53,42 +73,55 @@ _TO_TRUE, _FROM_TRUE = _corrector(1), _corrector(-1)
 
 
 @inline
+def _shift(source: Floats, target: Floats, row: int, first: int, end: int, by: Triple) -> None:
+    """Add to some columns, a whole vector at a time where one fits."""
+    while first < end:
+        if first % WIDTH == 0 and first + WIDTH <= end:
+            write_columns(target, row, first, plus(by, read_columns(source, row, first)))
+            first += WIDTH
+        else:
+            write_column(target, row, first, plus(by, read_column(source, row, first)))
+            first += 1
+
+
+@inline
 def _from_jacobi(field: Field, source: Floats, target: Floats, row: int, origin: Triple) -> Triple:
     """Put the central body at `origin`, and return where that puts the barycentre."""
-    inner = origin
+    inner, follower = origin, field.sources
     write_column(target, row, CENTER, origin)
-    for body in range(WIDTH, field.sources):
-        relative = read_column(source, row, body)
-        write_column(target, row, body, plus(inner, relative))
-        inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
-    whole = min(-(-field.sources // WIDTH) * WIDTH, target.shape[1])
-    for body in range(field.sources, whole):
-        write_column(target, row, body, plus(inner, read_column(source, row, body)))
-    for first in range(whole, field.end, WIDTH):
-        write_columns(target, row, first, plus(inner, read_columns(source, row, first)))
+    for body in range(CENTER, field.sources):
+        if body > CENTER:
+            relative = read_column(source, row, body)
+            write_column(target, row, body, plus(inner, relative))
+            inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
+        end = int(field.bodies[FOLLOWERS_END, body])
+        _shift(source, target, row, follower, end, inner)
+        follower = end
     return inner
 
 
 @inline
 def _to_jacobi(field: Field, vectors: Floats, row: int) -> None:
-    inner = read_column(vectors, row, CENTER)
-    whole = -(-field.sources // WIDTH) * WIDTH
-    for body in range(WIDTH, whole):
-        relative = minus(read_column(vectors, row, body), inner)
-        write_column(vectors, row, body, relative)
-        inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
-    for first in range(whole, field.end, WIDTH):
-        write_columns(vectors, row, first, minus(read_columns(vectors, row, first), inner))
+    inner, follower = read_column(vectors, row, CENTER), field.sources
+    for body in range(CENTER, field.sources):
+        if body > CENTER:
+            relative = minus(read_column(vectors, row, body), inner)
+            write_column(vectors, row, body, relative)
+            inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
+        end = int(field.bodies[FOLLOWERS_END, body])
+        _shift(vectors, vectors, row, follower, end, minus(_ORIGIN, inner))
+        follower = end
     write_column(vectors, row, CENTER, inner)
 
 
 @inline
 def _add_perturbation(field: Field, state: Floats, pull: Floats, time: float, target: Floats) -> None:
-    """Only what the Kepler drifts leave out: their own pull is taken off again."""
+    """Only what the Kepler drifts leave out: their own pull is taken off again. That is left in `pull`."""
     for first in range(WIDTH, field.end, WIDTH):
         position = read_columns(state, POSITION, first)
         kepler = load_at(field.bodies[KEPLER_GM], first) * inverse_cube(dot(position, position))
         rest = plus_times(read_columns(pull, 0, first), kepler, position)
+        write_columns(pull, 0, first, rest)
         length = time * load_at(field.bodies[REAL], first)
         write_columns(target, POSITION, first, position)
         write_columns(target, VELOCITY, first, plus_times(read_columns(state, VELOCITY, first), length, rest))
@@ -138,10 +171,34 @@ def _start(engine: Engine) -> None:
     _correct(field, engine.scratch, state, engine.pace.step, _FROM_TRUE)
 
 
+@inline
+def _note_roughness(field: Field, kicks: Floats, state: Floats, end: Floats, step: float) -> None:
+    """The map needs each body's perturbation to change smoothly from step to step, and energy does not show that.
+
+    The measure is the kicks' second difference, squared, against the circular speed. It counts for far more when it is
+    as large as the kicks themselves, since a pass that falls between steps may be much closer than it looks.
+    """
+    ready = 1.0 if state[STEPS, _KICKS_SEEN] >= 2 else 0.0
+    end[STEPS, _KICKS_SEEN] = state[STEPS, _KICKS_SEEN] + 1
+    for first in range(WIDTH, field.end, WIDTH):
+        kick, last = read_columns(kicks, 0, first), read_columns(state, _LAST_KICK, first)
+        change, position = minus(kick, last), read_columns(state, POSITION, first)
+        bend = minus(change, read_columns(state, _LAST_CHANGE, first))
+        write_columns(end, _LAST_KICK, first, kick)
+        write_columns(end, _LAST_CHANGE, first, change)
+        squared, distance_squared = dot(bend, bend), dot(position, position)
+        share = squared / (dot(kick, kick) + dot(last, last) + 1e-100)
+        distance = distance_squared * rough_inverse_root(distance_squared)
+        size = (ready * step * step) * squared * distance / (load_at(field.bodies[KEPLER_GM], first) + 1e-100)
+        size *= minimum(1.0 + _ABRUPT_WEIGHT * share * share, _ABRUPT_WEIGHT)
+        store_at(end[STEPS], first, maximum(size, load_at(state[STEPS], first)))
+
+
 @glue
 def _attempt(engine: Engine, slot: int) -> None:
     step = engine.pace.step
     _kick_and_drift(engine.field, engine.scratch, engine.states[slot], engine.states[1 - slot], step, step)
+    _note_roughness(engine.field, engine.scratch[1], engine.states[slot], engine.states[1 - slot], step)
     engine.states[1 - slot, STEPS, TAKEN] = step
 
 
