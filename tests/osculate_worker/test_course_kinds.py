@@ -172,3 +172,15 @@ def test_extreme_numbers_give_a_result_or_a_refusal(kind, requests, data):
         return
     for table in ran.tables.values():
         assert not re.search("nan|inf", str(table.to_pylist()))
+
+
+@pytest.mark.parametrize(
+    ("offset", "normal", "words"),
+    [(0, [0, 0, 1], None), (1e-8, [0, 0, 1], "taken as opposite"), (1e-3, [0, -1, 0], "tilted 90 degrees")],
+)
+def test_a_transfer_to_the_opposite_side_follows_the_pole_or_says_why_not(offset, normal, words):
+    problem = {"departure": [1, 0, 0], "arrival": [-1.5, 0, offset], "time_of_flight": 4.4}
+    ran = run_kind("two-body", {"gm": 1, "lambert": problem})
+    momentum = np.array(ran["integrals"]["angular_momentum"])
+    assert momentum / np.linalg.norm(momentum) == pytest.approx(normal, abs=1e-6)
+    assert [words in warning for warning in ran.warnings] == ([True] if words else [])

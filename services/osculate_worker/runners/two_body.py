@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from osculate.arrays import Floats, norm
+from osculate.arrays import Floats, angle_between, norm, unit
 from osculate.checks import spatial_states, spatial_vectors
 from osculate.errors import naming
 from osculate.provenance import plain_provenance
@@ -30,6 +30,7 @@ from osculate_worker.plain import conic_from_json, state_columns
 from osculate_worker.runner import Context, Step
 
 _TIMES_PER_STEP = 50_000
+_NOTABLE_MISS, _NEARLY_OPPOSITE_DEG, _NOTABLE_TILT_DEG = 1e-12, 1.0, 20.0
 
 
 def _start(request: Request, gm: float) -> tuple[Conic, Floats, dict[str, Any]]:
@@ -44,6 +45,25 @@ def _start(request: Request, gm: float) -> tuple[Conic, Floats, dict[str, Any]]:
             answer["lambert"] = transfer = solve_lambert(gm, **problem)
         state = np.r_[spatial_vectors("departure", problem["departure"]), transfer.departure_velocity]
     return conic_from_state(gm, state), spatial_states("state", state), answer
+
+
+def _transfer_warnings(request: Request, state: Floats) -> list[str]:
+    """Near 180 degrees, a small offset from the line between the two places decides the whole plane."""
+    if not (problem := request.get("lambert")):
+        return []
+    start, end, pole = (
+        unit(spatial_vectors(name, problem.get(name, (0, 0, 1)))) for name in ("departure", "arrival", "pole")
+    )
+    normal, short_deg = unit(np.cross(state[:3], state[3:]) + 1e-300), 180 - np.degrees(angle_between(start, end))
+    if (miss := abs(normal @ end)) > _NOTABLE_MISS:
+        return [f"the places are taken as opposite and joined across pole, so the arrival is off by {miss:.1e} rad"]
+    wanted = np.cross(start, np.cross(pole, start))
+    if short_deg < _NEARLY_OPPOSITE_DEG and (tilt_deg := np.degrees(angle_between(normal, wanted))) > _NOTABLE_TILT_DEG:
+        return [
+            f"the places are {short_deg:.2g} degrees from opposite, and the only plane through both is tilted "
+            f"{tilt_deg:.0f} degrees from the one that pole gives; a small change in either place would swing it"
+        ]
+    return []
 
 
 def _description(conic: Conic, state: Floats) -> dict[str, Any]:
@@ -145,4 +165,5 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             provenance=plain_provenance(["point mass"]),
             tables=_paths(request, conic, start, times[first:done]) | ({} if first else _expansions(request, conic)),
             summary={} if first else as_json(summary),
+            warnings=_transfer_warnings(request, start),
         )

@@ -16,6 +16,8 @@ from osculate.compiled import inline, kernel, routine
 from osculate.twobody.elements import NEGLIGIBLE
 from osculate.twobody.universal import stumpff
 
+OPPOSITE_RAD = 1e-6
+
 
 class Transfer(NamedTuple):
     departure_velocity: Floats
@@ -133,8 +135,8 @@ def solve_lambert(
 ) -> Transfer:
     """The motion is anticlockwise as seen from `pole`, or the short way if the pole lies in the orbit's plane.
 
-    Opposite positions are joined in the plane most nearly across the pole. With whole `revolutions` there are two
-    orbits, and `long_period` picks the larger.
+    Positions that are opposite to a microradian are joined in the plane most nearly across the pole. With whole
+    `revolutions` there are two orbits, and `long_period` picks the larger.
     """
     start, end = np.broadcast_arrays(spatial_vectors("departure", departure), spatial_vectors("arrival", arrival))
     seen_from, turns = spatial_vectors("pole", pole), not_negative("revolutions", revolutions)
@@ -144,6 +146,9 @@ def solve_lambert(
 
     normal = np.cross(unit(start), unit(end))
     in_line = norm(normal) <= NEGLIGIBLE
+    # Between places that are opposite but for their rounding, it is the rounding that would choose the plane.
+    has_pole = norm(np.cross(unit(start), seen_from)) > NEGLIGIBLE * norm(seen_from)
+    in_line = in_line | ((norm(normal) <= OPPOSITE_RAD) & (dot(start, end) < 0) & has_pole)
     normal = np.where(in_line[..., None], seen_from, normal * np.where(dot(normal, seen_from) < 0, -1, 1)[..., None])
     normal = np.cross(start, np.cross(normal, start))
     radial = in_line & (dot(start, end) > 0)
