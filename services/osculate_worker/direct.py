@@ -63,5 +63,5 @@ def run_directly(
             report((index + step.progress) / len(shards))
             failure = step.failure
     if not failure:
-        output.checkpoint.add_summary(runner.conclude(request, output.read))
+        output.checkpoint.conclude(runner.conclude(request, output.read))
     return request, Checkpoint.load(store, output.save()), failure

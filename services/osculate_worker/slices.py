@@ -82,7 +82,7 @@ class _Slice:
     def _succeed(self) -> None:
         checkpoint = self.output.checkpoint
         if not self.record.parent:
-            checkpoint.add_summary(self.runner.conclude(self.request, self.output.read))
+            checkpoint.conclude(self.runner.conclude(self.request, self.output.read))
         published = checkpoint.ending["catalogue"] if self.record.kind == CATALOGUE else None
         self._save(lambda *saved: self.ledger.succeed(*saved, catalogue=published))
         if not self.record.parent:

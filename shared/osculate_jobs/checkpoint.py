@@ -29,6 +29,11 @@ class Checkpoint:
         for name, value in summary.items():
             self.summary[name] = self.summary.get(name, []) + value if isinstance(value, list) else value
 
+    def conclude(self, summary: dict[str, Any]) -> None:
+        """Add a job's last word, which may include warnings."""
+        self.warn(summary.get("warnings", []))
+        self.add_summary({name: value for name, value in summary.items() if name != "warnings"})
+
     def join(self, shard: "Checkpoint") -> None:
         """Append a finished shard's result."""
         self.provenance, self.more_warnings = shard.provenance, self.more_warnings + shard.more_warnings

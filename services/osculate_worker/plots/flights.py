@@ -85,7 +85,9 @@ def footprint(figure: Figure, subject: Subject) -> None:
         axes.scatter(
             longitudes[own], rows["latitude_deg"][own], s=10 if len(own) < 2000 else 2, c=f"C{index}", linewidths=0
         )
-    title = f"Landing points: {100 * subject['success_probability']:.4g}% succeed"
+    limited = "max_descent_rate_m_s" in subject.request.get("limits", {})
+    verb = "succeed" if limited else "come down, with no limit set"
+    title = f"Landing points: {100 * subject['success_probability']:.4g}% {verb}"
     if ellipse:
         turn, radius_m = np.linspace(0, 2 * np.pi, 200), to_planet(subject.request["planet"]).radius_m
         rim = ellipse["semi_major_99_m"] * np.cos(turn) + 1j * ellipse["semi_minor_99_m"] * np.sin(turn)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from osculate.landing.dispersion import SUMMARISED, Spreads, run_trials, summarise
+from osculate.landing.dispersion import LOAD_FIGURE, SUMMARISED, Spreads, summarise, trials_and_warnings
 from osculate.provenance import landing_provenance
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing import flight_seconds
@@ -30,11 +30,21 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     size = max(1, int(_SECONDS_PER_STEP / flight_seconds(request)))
     for first in range(state or start, end, size):
         done = min(first + size, end)
-        trials = run_trials(case, spreads, request["seed"], first, done, context.tick)
+        trials, warnings = trials_and_warnings(case, spreads, request["seed"], first, done, context.tick)
+        # A job that was accepted before loads were kept has to go on with the columns that it began with.
+        trials = trials if request.get("keeps_loads") else trials.drop_columns(LOAD_FIGURE)
         yield Step(
-            done if done < end else None, (done - start) / (end - start), landing_provenance(case), {"trials": trials}
+            done if done < end else None,
+            (done - start) / (end - start),
+            landing_provenance(case),
+            {"trials": trials},
+            warnings=warnings,
         )
 
 
 def conclude(request: Request, read: TableReader) -> dict[str, Any]:
-    return as_json({"seed": request["seed"], **summarise(to_case(request), read("trials", SUMMARISED))})
+    trials = read("trials", [*SUMMARISED, LOAD_FIGURE] if request.get("keeps_loads") else SUMMARISED)
+    summary = {"seed": request["seed"], **summarise(to_case(request), trials)}
+    if summary["ellipse"] is None and trials["on_ground"].to_numpy().sum() >= 3:
+        summary["warnings"] = ["the trials come down over so much of the planet that no ellipse describes them"]
+    return as_json(summary)

@@ -15,7 +15,7 @@ from osculate.arrays import Bools, Floats, Tick, dot, norm
 from osculate.landing.case import Case, Start
 from osculate.landing.flight import fly_all, outcomes
 from osculate.landing.geodesy import start_state
-from osculate.landing.record import DRAG, TIME, Ending, new_flights
+from osculate.landing.record import CLIMB, DRAG, TIME, Ending, new_flights
 
 _ANGLES_DEG = (0.0, -15.0, -30.0, -45.0, -60.0)
 # The air at periapsis, against that which just captures; and further down, in scale heights below that depth.
@@ -44,6 +44,10 @@ class Launches(NamedTuple):
         return self.flights["peak_drag"][:, DRAG]
 
     @property
+    def descent_rates(self) -> Floats:
+        return -self.flights["now"][:, CLIMB]
+
+    @property
     def grounded(self) -> Bools:
         return self.flights["ending"] == Ending.GROUND
 
@@ -65,6 +69,7 @@ class Corridor(NamedTuple):
             "peak_drag_n": flights["peak_drag"][:, DRAG],
             "outcome": outcomes(self.case, flights).tolist(),
             "time_s": flights["now"][:, TIME],
+            "descent_rate_m_s": 0.0 - flights["now"][:, CLIMB],
         }
         return pa.table(columns)
 

@@ -5,12 +5,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 from scipy.optimize import brentq
 
 from osculate.arrays import Tick, no_tick
 from osculate.errors import InputError
-from osculate.landing.case import Case, Limits
-from osculate.landing.corridor import Corridor, Freedom, find_corridor
+from osculate.landing.case import Case, Limits, Start
+from osculate.landing.corridor import Corridor, Freedom, find_corridor, launch_start
 from osculate.landing.flight import Flight, fly, fly_all, refined
 from osculate.landing.geodesy import start_state
 from osculate.landing.record import CLIMB, Ending, new_flights
@@ -20,6 +21,9 @@ _LEAST_AREA_M2, _GREATEST_AREA_M2 = 1e-9, 1e12
 _SURVEY_TOLERANCE, _MOST_ROUNDS = 1e-6, 4
 # The area is raised by this share, so that the finer flight that checks it is still within the limit.
 _MARGIN = 2e-6
+# Descent rates within the first share are alike. The least area works for one launch alone, so a corridor is sought for
+# the second factor more.
+_ALIKE, _SLACK = 0.002, 1.02
 
 
 class Unknowns(NamedTuple):
@@ -61,16 +65,20 @@ def _terminal_area(case: Case, which: int) -> float:
     return min(max(weight / pressure, _LEAST_AREA_M2), _GREATEST_AREA_M2) if pressure else 1.0
 
 
+def _sinking_excess(case: Case, tick: Tick) -> float:
+    """The logarithm of the descent rate over its limit."""
+    (flight,) = fly_all(case, *new_flights(case, start_state(case.planet, case.start)), tick)
+    # A craft that is still sinking when time runs out is slow enough; one that stays in orbit needs more drag.
+    sinking = flight["ending"] == Ending.GROUND or (flight["inside"] and flight["now"][CLIMB] < 0)
+    return math.log(max(-flight["now"][CLIMB], 1e-100) / case.limits.max_descent_rate_m_s) if sinking else 1.0
+
+
 def _least_area(case: Case, which: int, guess: float, tick: Tick) -> float | None:
     """For this launch; None if no area will do."""
 
     @functools.cache
     def excess(log_area: float) -> float:
-        trial = with_area(case, which, math.exp(log_area))
-        (flight,) = fly_all(trial, *new_flights(trial, start_state(case.planet, case.start)), tick)
-        # A craft that is still sinking when time runs out is slow enough; one that stays in orbit needs more drag.
-        sinking = flight["ending"] == Ending.GROUND or (flight["inside"] and flight["now"][CLIMB] < 0)
-        return math.log(max(-flight["now"][CLIMB], 1e-100) / case.limits.max_descent_rate_m_s) if sinking else 1.0
+        return _sinking_excess(with_area(case, which, math.exp(log_area)), tick)
 
     known, reach = math.log(guess), 2.2 * excess(math.log(guess)) + math.copysign(1e-4, excess(math.log(guess)))
     while True:
@@ -91,8 +99,63 @@ def _reason(flight: Flight) -> str:
     }.get(flight.outcome, "no flight found comes down within max_time_s")
 
 
+def _flown(case: Case, which: int | None, starts: list[Start], guess: float, tick: Tick) -> tuple[Flight, float]:
+    """The first of these launches that lands with its own least area, or else the gentlest."""
+    flights = []
+    for start in starts:
+        trial, area = replace(case, start=start), guess
+        if which is not None:
+            area = _least_area(trial, which, guess, tick) or guess
+            trial = with_area(trial, which, area)
+        flights.append((fly(refined(trial), tick=tick), area))
+        if flights[-1][0].outcome == "landed":
+            break
+    return min(flights, key=lambda pair: (pair[0].outcome != "landed", pair[0].peak_drag_n))
+
+
+def _for_survey(case: Case) -> Case:
+    return replace(case, tolerance=max(case.tolerance, _SURVEY_TOLERANCE))
+
+
+def _all_sink_alike(corridor: Corridor) -> bool:
+    """As they do when every launch reaches terminal speed, so that one area serves them all."""
+    rates = corridor.tried.descent_rates[corridor.tried.grounded]
+    return not len(rates) or bool(np.ptp(rates) <= _ALIKE * rates.min())
+
+
+def _least_over_launches(
+    case: Case, which: int, corridor: Corridor, guess: float, tick: Tick
+) -> tuple[Start, float] | None:
+    """Of the launches that came down in a survey, the one that lands with the least area."""
+    tried = corridor.tried
+    rows = np.flatnonzero(tried.grounded)
+    rows = rows[np.unique(np.c_[tried.angles, tried.speeds][rows], axis=0, return_index=True)[1]]
+    best: tuple[Start, float] | None = None
+    for row in rows[np.argsort(tried.descent_rates[rows])]:
+        trial = replace(_for_survey(case), start=launch_start(case, tried.speeds[row], tried.angles[row]))
+        # Only a launch that does with less than the best so far needs an area of its own.
+        if best and _sinking_excess(with_area(trial, which, best[1] / _SLACK**0.1), tick) > 0:
+            continue
+        area = _least_area(trial, which, best[1] if best else guess, tick)
+        if area and (not best or area < best[1]) and fly(with_area(trial, which, area), tick=tick).outcome == "landed":
+            best = trial.start, area
+    return best
+
+
+def _jointly(case: Case, which: int, freedom: Freedom, first: Design, tick: Tick) -> Design:
+    """Where the launch sets the descent rate too: the least area of any launch, then a corridor for a little more."""
+    assert first.corridor is not None
+    best = _least_over_launches(case, which, first.corridor, first.area_m2, tick)
+    if best is None or (first.feasible and first.area_m2 < best[1]):
+        best = first.flight.case.start, first.area_m2
+    start, roomy = best[0], best[1] * _SLACK
+    corridor = find_corridor(_for_survey(with_area(case, which, roomy)), freedom, tick)
+    flight, area = _flown(case, which, [*(corridor.starts if corridor.edges else ()), start], roomy, tick)
+    return Design(flight.outcome == "landed", _reason(flight), area, flight, corridor)
+
+
 def design(case: Case, unknowns: Unknowns | None = None, tick: Tick = no_tick) -> Design:
-    """The area and the launch depend on each other only a little, so they are found in turn until the area settles."""
+    """Where the area hardly depends on the launch, the two are found in turn until the area settles."""
     which, *free = unknowns or Unknowns()
     freedom, corridor, area = Freedom(*free), None, math.nan
     if which is not None:
@@ -104,20 +167,15 @@ def design(case: Case, unknowns: Unknowns | None = None, tick: Tick = no_tick) -
         if freedom.speed or freedom.angle:
             # Where the area is still to be fitted to the launch, the descent rate is not yet the launch's fault.
             limits = case.limits if which is None else Limits(case.limits.max_drag_n)
-            corridor = find_corridor(
-                replace(case, limits=limits, tolerance=max(case.tolerance, _SURVEY_TOLERANCE)), freedom, tick
-            )
-        surveyed, flights = area, []
-        for start in corridor.starts if corridor else [case.start]:
-            trial = replace(case, start=start)
-            if which is not None:
-                area = _least_area(trial, which, surveyed, tick) or surveyed
-                trial = with_area(trial, which, area)
-            flights.append((fly(refined(trial), tick=tick), area))
-            if flights[-1][0].outcome == "landed":
-                break
-        flight, area = min(flights, key=lambda pair: (pair[0].outcome != "landed", pair[0].peak_drag_n))
-        if which is None or corridor is None or abs(area / surveyed - 1) < 0.05:
+            corridor = find_corridor(_for_survey(replace(case, limits=limits)), freedom, tick)
+        surveyed = area
+        flight, area = _flown(case, which, corridor.starts if corridor else [case.start], surveyed, tick)
+        found = Design(flight.outcome == "landed", _reason(flight), area, flight, corridor)
+        if which is None or corridor is None:
+            break
+        if not _all_sink_alike(corridor):
+            return _jointly(case, which, freedom, found, tick)
+        if abs(area / surveyed - 1) < 0.05:
             break
         case = with_area(case, which, area)
-    return Design(flight.outcome == "landed", _reason(flight), area, flight, corridor)
+    return found

@@ -10,7 +10,7 @@ import pyarrow as pa
 from osculate.arrays import Floats, Tick, circle_degrees, no_tick
 from osculate.checks import not_negative
 from osculate.landing.case import Case
-from osculate.landing.flight import OUTCOMES, fly_all, outcomes, row_columns
+from osculate.landing.flight import OUTCOMES, flight_warnings, fly_all, outcomes, peak_load_g, row_columns
 from osculate.landing.geodesy import START_FIELDS, start_state
 from osculate.landing.record import Ending, new_flights
 from osculate.sky.frames import direction, east_and_north, spherical
@@ -19,7 +19,10 @@ from osculate.tabular import number_column
 _PERCENTILES = (1, 5, 50, 95, 99)
 FIGURES = ("peak_drag_n", "peak_deceleration_g", "peak_heat_flux_w_cm2", "heat_load_j_cm2")
 GROUND_FIGURES = ("time_s", "descent_rate_m_s", "range_m")
+LOAD_FIGURE = "peak_load_g"
 SUMMARISED = ["outcome", "on_ground", "latitude_deg", "longitude_deg", *FIGURES, *GROUND_FIGURES]
+# An ellipse describes points on a globe only while it reaches less than this far from its centre, in radians.
+_WIDEST_ELLIPSE = 1.0
 _NORMAL_95 = 1.959963984540054
 # Trials are drawn in blocks, each from a stream of its own, so that any range of them can be made alone.
 _BLOCK = 100
@@ -52,6 +55,12 @@ def _draws(seed: int, first: int, end: int) -> Floats:
 
 def run_trials(case: Case, spreads: Spreads, seed: int, first: int, end: int, tick: Tick = no_tick) -> pa.Table:
     """A row for each trial from `first` up to `end`; a trial depends only on the seed and its own number."""
+    return trials_and_warnings(case, spreads, seed, first, end, tick)[0]
+
+
+def trials_and_warnings(
+    case: Case, spreads: Spreads, seed: int, first: int, end: int, tick: Tick = no_tick
+) -> tuple[pa.Table, list[str]]:
     draws = _draws(seed, first, end)
     start = {
         name: getattr(case.start, name) + getattr(spreads, name) * draws[row] for row, name in enumerate(START_FIELDS)
@@ -75,13 +84,15 @@ def run_trials(case: Case, spreads: Spreads, seed: int, first: int, end: int, ti
         **{f"start_{name}": values for name, values in start.items()},
         **{name: flights[name] for name in ("density_factor", "drag_factor")},
         **{f"{name}_m_s": flights[name] for name in ("wind_east", "wind_north")},
+        LOAD_FIGURE: peak_load_g(case, flights),
     }
     labels = {
         "trial": np.arange(first, end),
         "outcome": outcomes(case, flights).tolist(),
         "on_ground": flights["ending"] == Ending.GROUND,
     }
-    return pa.table({**labels, **{name: number_column(values) for name, values in numbers.items()}})
+    table = pa.table({**labels, **{name: number_column(values) for name, values in numbers.items()}})
+    return table, flight_warnings(case, flights, parachutes["opened"], " in some or all trials")
 
 
 def _wilson_interval(successes: int, trials: int) -> tuple[float, float]:
@@ -101,7 +112,10 @@ def _percentiles(values: Floats) -> dict[str, float] | None:
 
 
 def _ellipse(case: Case, longitude_deg: Floats, latitude_deg: Floats) -> dict[str, Any] | None:
-    """In an equidistant projection about the mean place, with the ellipsoid's own scale there."""
+    """In an equidistant projection about the mean place, with the ellipsoid's own scale there.
+
+    None if the places are too few, or scatter over too much of the planet.
+    """
     if len(longitude_deg) < 3:
         return None
     places, planet = direction(np.radians(longitude_deg), np.radians(latitude_deg)), case.planet
@@ -117,6 +131,8 @@ def _ellipse(case: Case, longitude_deg: Floats, latitude_deg: Floats) -> dict[st
     )
     variances, axes = np.linalg.eigh(np.cov(offsets.T))
     minor, major = np.sqrt(np.maximum(variances, 0))
+    if major * math.sqrt(2 * math.log(100)) > _WIDEST_ELLIPSE * planet.radius_m:
+        return None
     return {
         "latitude_deg": np.degrees(latitude),
         "longitude_deg": circle_degrees(longitude),
@@ -134,7 +150,8 @@ def summarise(case: Case, trials: pa.Table) -> dict[str, Any]:
     counts = {name: int((found == name).sum()) for name in OUTCOMES}
     percentiles = {
         name: _percentiles((grounded if name in GROUND_FIGURES else trials)[name].to_numpy())
-        for name in FIGURES + GROUND_FIGURES
+        for name in (*FIGURES, LOAD_FIGURE, *GROUND_FIGURES)
+        if name in trials.column_names
     }
     return {
         "trials": len(trials),

@@ -84,6 +84,24 @@ def heat_flux(flight: np.void, air: Air) -> Lanes:
 
 
 @inline
+def _lift_fading(air: Air, right: Triple) -> Lanes:
+    """One over the cosine of the flight path angle, except close to the vertical."""
+    share = dot(right, right) / (air.airspeed * air.airspeed + 1e-200)
+    share *= share
+    return 1.0 / sqrt(sqrt(sqrt(share * share + _VERTICAL**8)))
+
+
+@inline
+def air_force(flight: np.void, air: Air, drag: Lanes) -> Lanes:
+    """Of drag and lift together."""
+    if not (flight["lift_up"] or flight["lift_right"]):
+        return drag
+    right = cross(air.flow, air.up)
+    lift = flight["mass"] * braking(flight, air) * _lift_fading(air, right)
+    return sqrt(drag * drag + (flight["lift_up"] ** 2 + flight["lift_right"] ** 2) * lift * lift * dot(right, right))
+
+
+@inline
 def acceleration(flight: np.void, air: Air, position: Triple, velocity: Triple) -> Triple:
     squared, spin = dot(position, position), flight["rotation"]
     pull = -flight["gm"] / (squared * sqrt(squared))
@@ -100,9 +118,7 @@ def acceleration(flight: np.void, air: Air, position: Triple, velocity: Triple) 
     rate = braking(flight, air)
     if flight["lift_up"] or flight["lift_right"]:
         right = cross(air.flow, air.up)
-        share = dot(right, right) / (air.airspeed * air.airspeed + 1e-200)
-        share *= share
-        fading = rate / sqrt(sqrt(sqrt(share * share + _VERTICAL**8)))
+        fading = rate * _lift_fading(air, right)
         total = plus_times(total, fading * flight["lift_right"], right)
         total = plus_times(total, fading * flight["lift_up"] / (air.airspeed + 1e-100), cross(right, air.flow))
     return plus_times(total, 0.0 - rate * air.area, air.flow)

@@ -20,9 +20,11 @@ from osculate.landing.record import (
     DRAG,
     HEAT_FLUX,
     HEAT_LOAD,
+    LOAD,
     POSITION,
     ROW,
     TIME,
+    TRACK,
     VELOCITY,
     Ending,
     Mark,
@@ -33,6 +35,8 @@ from osculate.tabular import number_column
 
 OUTCOMES = ("landed", "crashed", "destroyed", "escaped", "in_flight")
 MOST_ROWS = 1_000_000
+# A touchdown that is no faster than this would pass for a landing under most limits.
+_SOFT_M_S = 10.0
 _STEPS_PER_CALL, _ROWS_PER_CALL = 100_000, 2048
 _NO_LOG = Log(np.empty((0, ROW)), np.empty(0, np.int64), np.zeros(1, np.int64))
 
@@ -50,11 +54,17 @@ def row_columns(case: Case, rows: Floats) -> dict[str, Floats]:
     """Speed, angles and place are relative to the ground."""
     position, velocity, altitude = rows[..., POSITION:VELOCITY], rows[..., VELOCITY:HEAT_LOAD], rows[..., ALTITUDE]
     heated = 1.0 if case.vehicle.nose_radius_m else math.nan
+    places, track_m = (
+        place_columns(case.planet, case.start, position, velocity, altitude),
+        rows[..., TRACK] * case.planet.radius_m,
+    )
+    # Past half way round, the distance from the start would begin to fall again.
+    places["range_m"] = np.where(rows[..., TRACK] > math.pi, track_m, places["range_m"])
     return {
         "time_s": rows[..., TIME],
         "altitude_m": np.maximum(altitude, 0.0),
         "descent_rate_m_s": 0.0 - rows[..., CLIMB],
-        **place_columns(case.planet, case.start, position, velocity, altitude),
+        **places,
         "airspeed_m_s": rows[..., AIRSPEED],
         "density_kg_m3": rows[..., DENSITY],
         "drag_n": rows[..., DRAG],
@@ -62,7 +72,32 @@ def row_columns(case: Case, rows: Floats) -> dict[str, Floats]:
         "heat_flux_w_cm2": heated * rows[..., HEAT_FLUX],
         "heat_load_j_cm2": heated * rows[..., HEAT_LOAD],
         **dict(zip(("x_m", "y_m", "z_m"), np.moveaxis(position, -1, 0), strict=True)),
+        "load_g": rows[..., LOAD] / (case.vehicle.mass_kg * STANDARD_GRAVITY_M_S2),
     }
+
+
+def peak_load_g(case: Case, flights: np.ndarray) -> Floats:
+    """Without lift, the load peaks with the drag."""
+    force = np.maximum(flights["peak_load"][..., LOAD], flights["peak_drag"][..., LOAD])
+    return force / (case.vehicle.mass_kg * STANDARD_GRAVITY_M_S2)
+
+
+def flight_warnings(case: Case, flights: np.ndarray, opened_s: Floats, which: str = "") -> list[str]:
+    """Of any of some flights. `which` ends each finding, to say which flights it is true of."""
+    names = [each.name or f"parachute {index}" for index, each in enumerate(case.vehicle.parachutes)]
+    warnings = [f"{names[index]} never opened{which}" for index in np.flatnonzero(np.isnan(opened_s).any(axis=0))]
+    if len(stopped := flights["steps"][flights["ending"] == Ending.STEPS]):
+        warnings.append(f"the flight was stopped at the limit of {stopped[0]:,} steps{which}")
+    if shortened := flights["shortened"].sum():
+        count = "some" if which else f"{shortened:,}"
+        warnings.append(f"the step is too long for the drag; {count} were shortened to stay stable{which}")
+    hard = (flights["ending"] == Ending.GROUND) & (-flights["now"][:, CLIMB] > _SOFT_M_S)
+    if math.isinf(case.limits.max_descent_rate_m_s) and hard.any():
+        warnings.append(
+            f"the descent at touchdown is over {_SOFT_M_S:g} m/s{which}, and counts as landed only because no limit "
+            "was set; give limits.max_descent_rate_m_s"
+        )
+    return warnings
 
 
 def fly_all(case: Case, flights: np.ndarray, parachutes: np.ndarray, tick: Tick = no_tick) -> np.ndarray:
@@ -108,6 +143,7 @@ class Flight:
             "outcome": self.outcome,
             "peak_drag_n": drag["drag_n"],
             "peak_deceleration_g": drag["deceleration_g"],
+            "peak_load_g": float(peak_load_g(self.case, np.asarray(self.record))),
             "peak_heat_flux_w_cm2": heat["heat_flux_w_cm2"],
             "heat_load_j_cm2": final["heat_load_j_cm2"],
             "final": dict(list(final.items())[:9]),
@@ -117,16 +153,7 @@ class Flight:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = [
-            f"{self._parachute_name(index)} never opened" for index in np.flatnonzero(np.isnan(self.opened_s)).tolist()
-        ]
-        if self.record["ending"] == Ending.STEPS:
-            warnings.append(f"the flight was stopped at the limit of {self.record['steps']:,} steps")
-        if self.record["shortened"]:
-            warnings.append(
-                f"the step is too long for the drag; {self.record['shortened']:,} were shortened to stay stable"
-            )
-        return warnings
+        return flight_warnings(self.case, np.asarray(self.record)[None], self.opened_s[None])
 
     def _parachute_name(self, index: int) -> str:
         return self.case.vehicle.parachutes[index].name or f"parachute {index}"
@@ -184,7 +211,7 @@ def refined(case: Case) -> Case:
 def refinement(flight: Flight, tick: Tick = no_tick) -> dict[str, Any]:
     """How much each figure changes when the flight is made tenfold finer."""
     coarse, fine = flight.summary, fly(refined(flight.case), tick=tick).summary
-    figures = ("peak_drag_n", "peak_deceleration_g", "peak_heat_flux_w_cm2", "heat_load_j_cm2")
+    figures = ("peak_drag_n", "peak_deceleration_g", "peak_load_g", "peak_heat_flux_w_cm2", "heat_load_j_cm2")
     final = {name: fine["final"][name] - value for name, value in coarse["final"].items()}
     final |= {name: math.remainder(final[name], 360) for name in ("heading_deg", "longitude_deg")}
     return {"outcome": fine["outcome"], **{name: fine[name] - coarse[name] for name in figures}, "final": final}

@@ -8,7 +8,9 @@ import numpy as np
 from osculate.landing.case import TRIGGERS, Case
 
 # A row of the trajectory: the state, then what follows from it.
-TIME, POSITION, VELOCITY, HEAT_LOAD, ALTITUDE, CLIMB, AIRSPEED, DENSITY, DRAG, HEAT_FLUX, ROW = 0, 1, 4, *range(7, 15)
+# LOAD is all of the air's force, and TRACK the angle of ground that has been covered.
+TIME, POSITION, VELOCITY, HEAT_LOAD = 0, 1, 4, 7
+ALTITUDE, CLIMB, AIRSPEED, DENSITY, DRAG, HEAT_FLUX, LOAD, TRACK, ROW = range(8, 17)
 
 
 class Ending(IntEnum):
@@ -47,7 +49,7 @@ FLIGHT = np.dtype(
             (name, "i8")
             for name in ("one_pass", "ending", "layer", "inside", "skips", "steps", "shortened", "rows_written")
         ),
-        *((name, "f8", ROW) for name in ("now", "peak_drag", "peak_heat", "last_row")),
+        *((name, "f8", ROW) for name in ("now", "peak_drag", "peak_heat", "peak_load", "last_row")),
         ("acceleration", "f8", 3),
     ],
     align=True,

@@ -14,6 +14,7 @@ from osculate.landing.record import (
     CLIMB,
     DRAG,
     HEAT_FLUX,
+    LOAD,
     POSITION,
     ROW,
     TIME,
@@ -165,9 +166,11 @@ def _take_step(flight: np.void, layer: Floats, work: Work) -> float:
 @glue
 def _note_peaks(flight: np.void, layer: Floats, work: Work, step: float, length: float, rows: Floats, log: Log) -> None:
     """`rows[0]` holds a survey of the step, and is left as it is."""
-    for column in (DRAG, HEAT_FLUX):
+    for column in (DRAG, HEAT_FLUX, LOAD):
+        if column == LOAD and not (flight["lift_up"] or flight["lift_right"]):
+            continue
         best, index, found = (
-            flight["peak_drag"] if column == DRAG else flight["peak_heat"],
+            flight["peak_drag"] if column == DRAG else flight["peak_load"] if column == LOAD else flight["peak_heat"],
             highest(rows[0], column),
             rows[0],
         )
@@ -257,7 +260,7 @@ def fly_on(flights: np.ndarray, parachutes: np.ndarray, layers: Floats, scratch:
             copy_row(rows[0], 0, flight["now"])
             flight["now"][ALTITUDE], flight["proposed"] = max(flight["now"][ALTITUDE], 0.0), 1.0
             if second:
-                for kept in (flight["peak_drag"], flight["peak_heat"], flight["last_row"]):
+                for kept in (flight["peak_drag"], flight["peak_heat"], flight["peak_load"], flight["last_row"]):
                     copy_row(rows[0], 0, kept)
                 _log(log, _PLAIN_ROW, flight["now"])
                 if flight["now"][DRAG] > flight["max_drag"]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.compiled import glue, inline, routine
-from osculate.landing.equations import air_at, braking, heat_flux
+from osculate.landing.equations import air_at, air_force, braking, heat_flux
 from osculate.landing.record import (
     AIRSPEED,
     ALTITUDE,
@@ -13,18 +13,28 @@ from osculate.landing.record import (
     DRAG,
     HEAT_FLUX,
     HEAT_LOAD,
+    LOAD,
     POSITION,
     ROW,
     TIME,
+    TRACK,
     VELOCITY,
 )
-from osculate.lanes import WIDTH, Lanes, load, store
-from osculate.triples import dot, read_lanes
+from osculate.lanes import WIDTH, Lanes, load, sqrt, store
+from osculate.triples import Triple, dot, minus, read, read_lanes, times
 
 EVEN = np.arange(1, WIDTH + 1) / WIDTH
 # The last two lie close together, and tell whether a quantity is still rising at the end.
 SURVEY = np.r_[np.arange(1, WIDTH - 1) / (WIDTH - 1), 1 - 1e-5, 1]
 _ROUNDS, _PEAK_ROUNDS = 12, 11
+
+
+@inline
+def _angle(start: Triple, position: Triple) -> Lanes:
+    """From the chord, to a part in 10,000 for a whole radian."""
+    chord = minus(times(1.0 / sqrt(dot(position, position)), position), times(dot(start, start) ** -0.5, start))
+    squared = dot(chord, chord)
+    return sqrt(squared) * (1.0 + squared * (1 / 24 + squared * (3 / 640 + squared * (5 / 7168))))
 
 
 @routine
@@ -43,7 +53,10 @@ def sample(flight: np.void, layer: Floats, means: Floats, step: float, elapsed: 
     store(rows, (CLIMB,), dot(air.up, velocity))
     store(rows, (AIRSPEED,), air.airspeed)
     store(rows, (DENSITY,), air.density)
-    store(rows, (DRAG,), flight["mass"] * braking(flight, air) * air.area * air.airspeed)
+    drag = flight["mass"] * braking(flight, air) * air.area * air.airspeed
+    store(rows, (DRAG,), drag)
+    store(rows, (LOAD,), air_force(flight, air, drag))
+    store(rows, (TRACK,), flight["now"][TRACK] + _angle(read(flight["now"], POSITION), read_lanes(rows, POSITION)))
     store(rows, (HEAT_FLUX,), heat_flux(flight, air))
 
 

@@ -1,5 +1,6 @@
 """The kinds `landing`, `landing-design` and `landing-dispersion`."""
 
+import math
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, post_load
@@ -23,6 +24,8 @@ from osculate_jobs.settings import Settings
 
 _MOST_TRIALS, _FLIGHTS_IN_A_DESIGN = 1_000_000, 400
 _SECONDS_PER_FLIGHT, _SECONDS_PER_LAYER, _SECONDS_PER_FIXED_STEP, _USUAL_FLIGHT_S = 3e-4, 3e-5, 3e-7, 30_000
+# As a share of the circular speed; on the Earth's equator it is 0.06.
+_NOTABLE_TURNING = 0.25
 _EXAMPLE_PLANET = {
     "gm_m3_s2": 3.986e14,
     "radius_m": 6.371e6,
@@ -35,9 +38,10 @@ _EXAMPLE_ENTRY = {
         "area_m2": 5,
         "drag_coefficient": 1.6,
         "nose_radius_m": 0.6,
-        "parachutes": [{"area_m2": 150, "drag_coefficient": 0.6, "deploy_speed_m_s": 400, "inflation_time_s": 1}],
+        "parachutes": [{"area_m2": 600, "drag_coefficient": 0.6, "deploy_speed_m_s": 400, "inflation_time_s": 1}],
     },
     "start": {"altitude_m": 130_000, "speed_m_s": 5600, "flight_path_angle_deg": -13},
+    "limits": {"max_descent_rate_m_s": 30},
 }
 
 
@@ -46,6 +50,20 @@ def flight_seconds(request: Request) -> float:
     if case.integrator != "adaptive" and case.step:
         return min(case.max_time_s, _USUAL_FLIGHT_S) / case.step * _SECONDS_PER_FIXED_STEP + _SECONDS_PER_FLIGHT
     return _SECONDS_PER_FLIGHT + _SECONDS_PER_LAYER * len(case.planet.atmosphere.layers)
+
+
+def _frame_warnings(request: Request) -> list[str]:
+    """Far out, keeping pace with the ground is itself a launch, which is rarely what a slow start means."""
+    case, given = to_case(request), request["start"]
+    distance_m = case.planet.radius_m + case.start.altitude_m
+    turning = abs(case.planet.rotation_rad_s) * distance_m * math.cos(math.radians(case.start.latitude_deg))
+    notable = turning > _NOTABLE_TURNING * math.sqrt(case.planet.gm_m3_s2 / distance_m)
+    if "frame" in given or not notable or given.get("speed_m_s", math.inf) > turning / 2:
+        return []
+    return [
+        f"start.speed_m_s is measured in the frame that turns with the planet, which moves at {turning:,.0f} m/s this "
+        'far out; for a speed against the stars, give frame: "inertial"'
+    ]
 
 
 class _FlightSchema(KindSchema):
@@ -104,7 +122,8 @@ class _FlightSchema(KindSchema):
         if seconds > settings.max_work_seconds:
             limit = f"the limit of {settings.max_work_seconds:,.0f} s of work"
             raise ValidationError(f"The flights would take about {seconds:.2g} s, which passes {limit}.", "step")
-        return Prepared(request, seconds, [warning for warning, holds in warnings.items() if holds])
+        said = [warning for warning, holds in warnings.items() if holds]
+        return Prepared(request, seconds, said + _frame_warnings(request))
 
 
 class LandingSchema(_FlightSchema):
@@ -179,4 +198,4 @@ class LandingDispersionSchema(_FlightSchema):
 
     def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         require_rows(request["trials"], "The trials", "trials", settings)
-        return super().prepare(request, settings, finder)
+        return super().prepare(request | {"keeps_loads": True}, settings, finder)
