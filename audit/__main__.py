@@ -1,17 +1,20 @@
-"""Run the audit: python -m audit [REQUESTS [FIRST]]. It fails if more results are silently wrong than chance allows."""
+"""Run the audit: python -m audit [REQUESTS [FIRST [KIND...]]]. It fails if results are silently wrong."""
 
+import importlib
 import os
 import sys
 
+KINDS = ("orbit_determination", "nbody", "landing", "landing_design")
 
-def main(requests: str = "300", first: str = "0") -> int:
+
+def main(requests: str = "300", first: str = "0", *kinds: str) -> int:
+    if unknown := set(kinds) - set(KINDS):
+        sys.exit(f"no audit of {', '.join(unknown)}; choose from {', '.join(KINDS)}")
     # This must precede numpy's import.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
-    from audit import orbit_determination
-    from osculate.warmup import warm_up
-
-    warm_up()
-    return 0 if orbit_determination.run(range(int(first), int(first) + int(requests))) else 1
+    numbers = range(int(first), int(first) + int(requests))
+    passed = [importlib.import_module(f"audit.{kind}").run(numbers) for kind in kinds or KINDS]
+    return 0 if all(passed) else 1
 
 
 sys.exit(main(*sys.argv[1:]))
