@@ -2,21 +2,38 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from osculate.constants import AU_KM
+from osculate.constants import AU_KM, DAY_S
 from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Astrometry, Note, Observation, Offset
-from osculate.formats.designations import plain_designation
+from osculate.formats.designations import plain_designation, temporary_designation
 from osculate.formats.numbers import last_digit, read_number
+from osculate.formats.table_headings import read_angle
 from osculate.sky.bodies import MAJOR_BODIES
-from osculate.sky.clock import parse_iso
+from osculate.sky.clock import Reading, parse_iso
 from osculate.sky.sites import FARTHEST_KM, Site
+from osculate.sky.utc import MJD_ZERO_JD
 
-EMPTY = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "--"})
+EMPTY = frozenset({"", "nan", "null", "none", "na", "n/a", "#n/a", "--", "\\n"})
+# An observer may well call a tracklet NA.
+_POSSIBLE_NAMES = frozenset({"nan", "null", "none", "na"})
 _CENTERS = {0: None, 199: 1, 299: 2, 499: 5} | {body.naif_id: index for index, body in enumerate(MAJOR_BODIES)}
 _TECHNIQUES = {**dict.fromkeys(("PHO", "ENC", "PMT", "MIC", "MER"), "plate"), "OCC": "occultation"}
 _CCD_MODES = ("CCD", "CMO", "VID", "TDI")
+
+# The modes for the second note of an 80-column record, which astroquery keeps.
+_NOTED_MODES = {**dict.fromkeys("PAMTeN", "PHO"), **dict.fromkeys("CcBnSV", "CCD"), "E": "OCC"}
+_FIRST_MJD, _LAST_MJD = -150_000, 300_000
+
+
+def filled_cells(cells: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Without those that spreadsheets and databases write for no value."""
+    return {
+        name: cell
+        for name, cell in cells
+        if name and (cell.lower() not in EMPTY or (name == "trksub" and cell.lower() in _POSSIBLE_NAMES))
+    }
 
 
 class Record:
@@ -52,9 +69,9 @@ class Record:
 def _position(record: Record) -> tuple[float, float, float]:
     """RA and Dec in degrees, and the last digit's worth in arcsec."""
     if "raStar" not in record or "ra" in record:
-        ra, dec = record.number("ra", 0, 360), record.number("dec", -90, 90)
+        (ra, ra_digit), (dec, dec_digit) = (read_angle(record.digits(name), name) for name in ("ra", "dec"))
         # The finer of the two, because spreadsheets drop trailing zeros.
-        return ra, dec, 3600 * min(last_digit(record.digits("ra")), last_digit(record.digits("dec")))
+        return ra, dec, min(ra_digit, dec_digit)
     ra, dec = record.number("raStar", 0, 360), record.number("decStar", -90, 90)
     if "dist" in record:
         distance, angle = record.number("dist", 0, 3600), math.radians(record.number("pa", 0, 360))
@@ -85,11 +102,38 @@ def _place(record: Record) -> Site | Offset | None:
     raise InputError(f"a position with sys {quoted(system)} and ctr {center:g} is not supported")
 
 
-def _time_resolution_s(record: Record) -> float:
+def _time(record: Record) -> tuple[Reading, float]:
+    """In UTC, and the last digit's worth in seconds."""
+    if "obsTime" not in record and ("jd" in record or "mjd" in record):
+        name, zero = ("jd", 0.0) if "jd" in record else ("mjd", MJD_ZERO_JD)
+        days = record.number(name, _FIRST_MJD + MJD_ZERO_JD - zero, _LAST_MJD + MJD_ZERO_JD - zero)
+        return Reading.from_jd(days + zero), last_digit(record.digits(name)) * DAY_S
+    time = parse_iso(record.text("obsTime"))
     clock = re.search(r"\d:\d\d(:\d\d(?:\.\d*)?)?", record.text("obsTime"))
     if clock is None:
         raise InputError(f"obsTime is {quoted(record.text('obsTime'))}, which has no time of day")
-    return last_digit(clock[1]) if clock[1] else 60.0
+    return time, last_digit(clock[1]) if clock[1] else 60.0
+
+
+def _without_point(text: str) -> str:
+    """A column of whole numbers with a gap in it is often saved as decimals."""
+    return text.removesuffix(".0") if text.removesuffix(".0").isdigit() else text
+
+
+def _designations(record: Record) -> tuple[str, ...]:
+    official = [_without_point(record.text(name)) for name in ("permID", "provID") if name in record]
+    if official:
+        return tuple(map(plain_designation, official))
+    own = [record.text(name) for name in ("artSat", "objID", "trkSub") if name in record]
+    return tuple(map(temporary_designation, own[:1]))
+
+
+def _station(record: Record) -> str:
+    code = _without_point(record.text("stn")).upper()
+    code = code.zfill(3) if code.isdigit() else code  # spreadsheets drop leading zeros
+    if not re.fullmatch("[A-Z0-9]{3,4}", code):
+        raise InputError(f"stn is {quoted(record.text('stn'))}, which is not an observatory code such as 568 or G96")
+    return code
 
 
 def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
@@ -100,17 +144,19 @@ def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
             notes.append(Note(line, f"{error}; the observation is read without it"))
             return None
 
-    time, (ra, dec, resolution_arcsec) = parse_iso(record.text("obsTime")), _position(record)
-    official = [record.text(name) for name in ("permID", "provID") if name in record]
-    names = official or [record.text(name) for name in ("artSat", "trkSub") if name in record][:1]
-    station, mode = record.text("stn").upper(), record.text("mode", "OCC" if "raStar" in record else "").upper()
+    if "obsCenter" in record and "ra" not in record:
+        raise InputError("an offset from another body is not a position on the sky")
+    (time, resolution_s), (ra, dec, resolution_arcsec) = _time(record), _position(record)
+    note = record.text("note2", "")
+    mode = record.text("mode", "OCC" if "raStar" in record else _NOTED_MODES.get(note, "")).upper()
+    replaced = "X" in (record.text("deprecated", "").upper(), note.upper())
     return Observation(
         line=line,
-        designations=tuple(plain_designation(name) for name in names),
+        designations=_designations(record),
         time_utc=time,
         ra_deg=ra % 360,
         dec_deg=dec,
-        station=station.zfill(3) if station.isdigit() else station,  # spreadsheets drop leading zeros
+        station=_station(record),
         place=_place(record),
         technique="ccd" if mode in _CCD_MODES else _TECHNIQUES.get(mode, "unknown"),
         has_catalogue=record.text("astCat", "").upper() != "UNK",
@@ -119,10 +165,10 @@ def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
         rms_correlation=optional("rmsCorr", -1, 1) or 0.0,
         rms_time_s=math.hypot(optional("rmsTime", 0, 1e5) or 0, optional("uncTime", 0, 1e5) or 0) or None,
         resolution_arcsec=max(resolution_arcsec, 15 * (optional("precRA", 0, 60) or 0)),
-        resolution_s=max(_time_resolution_s(record), 0.0864 * (optional("precTime", 0, 1e5) or 0)),
+        resolution_s=max(resolution_s, 0.0864 * (optional("precTime", 0, 1e5) or 0)),
         magnitude=optional("mag", -30, 40),
         band=record.text("band", ""),
-        unusable="replaced by a later measurement" if record.text("deprecated", "").upper() == "X" else None,
+        unusable="replaced by a later measurement" if replaced else None,
     )
 
 

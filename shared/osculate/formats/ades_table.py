@@ -1,14 +1,17 @@
 """ADES as a table: pipe-separated (PSV), or separated by commas, semicolons or tabs (CSV)."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
 from osculate.errors import InputError, quoted
-from osculate.formats.ades import EMPTY, Record, add_record
+from osculate.formats.ades import Record, add_record, filled_cells
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.delimited import likeliest_delimiter, row_length, split_cells
+from osculate.formats.table_headings import TIME_FIELDS, ades_headings
 
-_ESSENTIAL = frozenset({"obstime", "stn", "ra", "dec"})
+_ESSENTIAL = frozenset({*TIME_FIELDS, "stn", "ra", "dec"})
+_TIME_HEADING = re.compile("time|jd|epoch|date", re.IGNORECASE)
 
 
 class Header(NamedTuple):
@@ -23,15 +26,17 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def as_header(line: str) -> Header | None:
-    if "obstime" not in line.lower() or line.lstrip().startswith(("#", "!")):
+    if not _TIME_HEADING.search(line) or line.lstrip().startswith(("#", "!")):
         return None
     if (delimiter := likeliest_delimiter(line)) == " ":
         return None
     try:
-        names = [cell.lower() for cell in _cells(line, delimiter)]
+        names = ades_headings([cell.lower() for cell in _cells(line, delimiter)])
     except InputError:
         return None
-    return Header(delimiter, names) if "obstime" in names and len(names) > 1 else None
+    is_ades = "obstime" in names and "obstime" in line.lower() and len(names) > 1
+    is_other = {"ra", "dec"} <= set(names) and any(field in names for field in TIME_FIELDS)
+    return Header(delimiter, names) if is_ades or is_other else None
 
 
 def _check(header: Header, number: int) -> None:
@@ -39,7 +44,7 @@ def _check(header: Header, number: int) -> None:
     repeated = [name for name, count in Counter(header.names).items() if name and count > 1]
     if repeated:
         raise InputError(f"line {number}: the header has the column {quoted(repeated[0])} twice")
-    wanted = ["stn"] if "rastar" in names else ["stn", "ra", "dec"]
+    wanted = ["stn"] if names & {"rastar", "obscenter"} else ["stn", "ra", "dec"]
     missing = [name for name in wanted if name not in names]
     if missing and not names & {"delay", "doppler"}:
         raise InputError(f"line {number}: the ADES header lacks the column {' and '.join(missing)}")
@@ -51,8 +56,7 @@ def _record(header: Header, line: str) -> Record:
     cut_short = len(cells) < len(names) and names[len(cells) - 1] in _ESSENTIAL and any(names[len(cells) :])
     if any(cells) and (surplus or cut_short):
         raise InputError(f"the row has {len(cells)} fields, but its header has {len(names)}")
-    filled = {name: cell for name, cell in zip(names, cells, strict=False) if name and cell.lower() not in EMPTY}
-    return Record(filled)
+    return Record(filled_cells(zip(names, cells, strict=False)))
 
 
 def read_ades_table(lines: list[str]) -> Astrometry:

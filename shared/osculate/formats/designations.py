@@ -11,7 +11,7 @@ from osculate.orbit import LONGEST_NAME
 
 _NUMBERED = re.compile(r"\d+(?:[PDI](?:-[A-Z]+)?)?")
 _PACKED_PROVISIONAL = re.compile(r"[ACDIPX]?(?:[I-L]\d\d[A-Z]\w\d\w|_\w[A-Z]\w{4}|(?:PL|T[123])S\d{4})")
-_COMET = re.compile(r"\d+[PD](?:-[A-Z]+)?$|[CPDX]/")
+_COMET = re.compile(r"\d+[PD](?:-[A-Z]+)?(?:$|/)|[CPDX]/")
 _WITH_NAME = re.compile(r"(\d+[PDI](?:-[A-Z]+)?)/.*|([ACDIPX]/\d+ \S+) \(.*\)|\((\d+)\).*")
 
 
@@ -35,6 +35,12 @@ def plain_designation(text: str) -> str:
     return unpacked(text) if _PACKED_PROVISIONAL.fullmatch(text) else text
 
 
+def temporary_designation(text: str) -> str:
+    """An observer's own name for a body is text: 1 and 01 are two bodies."""
+    plain = plain_designation(text)
+    return text if text.isdigit() else plain
+
+
 @functools.lru_cache(maxsize=4096)
 def packed_designations(columns: str) -> tuple[str, ...]:
     """The designations in columns 1 to 12 of an 80-column record."""
@@ -48,7 +54,7 @@ def packed_designations(columns: str) -> tuple[str, ...]:
         permanent = number.lstrip("0") + (f"-{fragment}" if fragment else "")
         return (permanent, provisional) if provisional else (permanent,)
     if not number.strip():
-        return (plain_designation(rest),) if rest else ()
+        return (temporary_designation(rest),) if rest else ()
     if not re.fullmatch(r"\w\d{4}|~\w{4}|[JSUN]\d{3}S| {4}S", number):
         return (plain_designation(columns),)
     permanent = unpacked(number.strip())

@@ -1,6 +1,7 @@
 """The Minor Planet Center's 80-column records, with the second lines of spacecraft and roving observers."""
 
 import re
+from collections.abc import Iterator
 
 from osculate.constants import AU_KM, DAY_S
 from osculate.errors import InputError, quoted
@@ -14,6 +15,14 @@ _DATE_COLUMN = 15
 _DATE = re.compile(r"(\d{4}) ([ \d]\d) ([ \d]\d)(\.\d+)", re.ASCII)
 _SEXAGESIMAL = re.compile(r"(-[1-9]|\d\d?) +(\d\d?(?:\.\d*)?)(?: +(\d\d?(?:\.\d*)?))?", re.ASCII)
 _HEADER = re.compile(r"\s*(?:#|(?:COD|CON|OBS|MEA|TEL|NET|ACK|AC2|COM|NUM|BND) )")
+_COMMENT = re.compile(r"\s*(?:[#!;%]|//)")
+_SITE_LINE = re.compile(r"\s*COM +Long", re.IGNORECASE)
+_DEGREES = r"(\d+(?:\.\d*)?)(?: +(\d+(?:\.\d*)?))?(?: +(\d+(?:\.\d*)?))?"
+_SITE = re.compile(
+    rf"\s*COM +Long\.? *{_DEGREES} *([EW]),? *Lat\.? *{_DEGREES} *([NS]),? *Alt\.? *(-?\d+(?:\.\d*)?) *m\b",
+    re.IGNORECASE | re.ASCII,
+)
+_NO_CODE = "XXX"
 _TECHNIQUES = {**dict.fromkeys(" PAMTeN", "plate"), "E": "occultation", **dict.fromkeys("Xx", "unknown")}
 # A line with this many digits is a damaged record, not prose.
 _RECORD_DIGITS = 16
@@ -120,13 +129,57 @@ def _with_place(observation: Observation, record: str, second: tuple[int, str] |
         raise InputError(f"its position on line {second[0]} cannot be read: {error}") from None
 
 
-def read_mpc80(lines: list[str]) -> Astrometry:
-    astrometry, records = Astrometry("mpc80"), []
+def _records(lines: list[str], notes: list[Note]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
-        if record := _aligned(line):
-            records.append((number, record))
+        if _COMMENT.match(line):
+            notes += [Note(number, "passed over: it is commented out")] * bool(_DATE.search(line))
+        elif record := _aligned(line):
+            yield number, record
+            # The second line of a record may follow the first with no break.
+            rest = record[80:]
+            if _DATE.match(rest, _DATE_COLUMN) and rest[14] in "svr":
+                yield number, rest.ljust(80)
+                rest = rest[80:]
+            if _DATE.search(rest):
+                notes.append(Note(number, "what follows the first record is passed over; give each a line of its own"))
         elif sum(map(str.isdigit, line)) >= _RECORD_DIGITS and not _HEADER.match(line):
-            astrometry.notes.append(Note(number, "passed over: no date like '2024 01 09.12345' begins in column 16"))
+            notes.append(Note(number, "passed over: no date like '2024 01 09.12345' begins in column 16"))
+
+
+def _stated_site(line: str) -> Site:
+    if not (found := _SITE.match(line)):
+        raise InputError("it is not like 'COM Long. 253 37 30 E, Lat. 32 49 10 N, Alt. 2400m'")
+    parts = found.groups("0")
+    longitude, latitude = (
+        (float(whole) + float(minutes) / 60 + float(seconds) / 3600) * (-1 if side.upper() in "WS" else 1)
+        for whole, minutes, seconds, side in (parts[:4], parts[4:8])
+    )
+    if abs(longitude) > 360 or abs(latitude) > 90:
+        raise InputError("the longitude or latitude is out of range")
+    return Site.geodetic(longitude % 360, latitude, read_number(parts[8], "the altitude", -12_000, 100_000))
+
+
+def _place_sites_without_a_code(astrometry: Astrometry, lines: list[str]) -> None:
+    """A report's header says where its station XXX is."""
+    rows = {row.line: index for index, row in enumerate(astrometry.observations) if row.station == _NO_CODE}
+    site = None
+    for number, line in enumerate(lines if rows else (), 1):
+        if line.lstrip().startswith("COD "):
+            site = None
+        elif _SITE_LINE.match(line):
+            try:
+                site = _stated_site(line)
+            except InputError as error:
+                site = None
+                astrometry.notes.append(Note(number, f"the site cannot be read: {error}"))
+        elif site and number in rows:
+            row = astrometry.observations[rows[number]]
+            astrometry.observations[rows[number]] = row._replace(place=row.place or site)
+
+
+def read_mpc80(lines: list[str]) -> Astrometry:
+    astrometry = Astrometry("mpc80")
+    records = list(_records(lines, astrometry.notes))
 
     # Sorting a file can part a record from its second line, so one that is not next is looked up.
     second_lines = {_pairing_key(record): (number, record) for number, record in records if record[14] in "sv"}
@@ -141,6 +194,7 @@ def read_mpc80(lines: list[str]) -> Astrometry:
             following = records[min(index + 1, len(records) - 1)]
             paired = following[1][14] in "sv" and _pairing_key(following[1]) == _pairing_key(record)
             _add(astrometry, number, record, following if paired else second_lines.get(_pairing_key(record)))
+    _place_sites_without_a_code(astrometry, lines)
     astrometry.notes.sort()
     return astrometry
 

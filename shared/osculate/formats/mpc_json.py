@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from osculate.errors import InputError
-from osculate.formats.ades import EMPTY, Record, add_record
+from osculate.formats.ades import Record, add_record, filled_cells
 from osculate.formats.ades_xml import read_ades_xml
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
@@ -59,12 +59,7 @@ def _items(value: Any, depth: int = 0) -> Iterator[dict[str, Any] | str | None]:
 
 def _read_text(text: str) -> Astrometry:
     lines = split_lines(text)
-    if text.lstrip().startswith("<"):
-        return read_ades_xml(lines)
-    # The second line of a record may follow the first with no break.
-    return read_mpc80(
-        [part for line in lines for part in ([line[:80], line[80:]] if len(line.rstrip()) == 160 else [line])]
-    )
+    return read_ades_xml(lines) if text.lstrip().startswith("<") else read_mpc80(lines)
 
 
 def read_mpc_json(document: Any) -> Astrometry:
@@ -72,10 +67,8 @@ def read_mpc_json(document: Any) -> Astrometry:
     for item in _items(document):
         if isinstance(item, dict):
             number += 1
-            cells = {name: value.strip() for name, value in item.items() if isinstance(value, str)}
-            add_record(
-                whole, number, Record({name: value for name, value in cells.items() if value.lower() not in EMPTY})
-            )
+            cells = filled_cells((name, value.strip()) for name, value in item.items() if isinstance(value, str))
+            add_record(whole, number, Record(cells))
         elif item is None:
             whole.notes.append(Note(number := number + 1, "passed over: this item is no observation"))
         elif len(item.rstrip()) <= 80 and item[14:15] in ("S", "V") and not pending:

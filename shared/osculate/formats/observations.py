@@ -1,19 +1,31 @@
 """Read astrometry in whichever format it comes."""
 
+import html
 import re
 
 from osculate.errors import InputError, quoted
 from osculate.formats.ades_table import as_header, read_ades_table
-from osculate.formats.ades_xml import read_ades_xml
+from osculate.formats.ades_xml import XML_LINE, read_documents
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
 from osculate.formats.mpc_json import is_json, parse_json, read_mpc_json
 from osculate.formats.text import decode, split_lines
 
 _READABLE = "send MPC 80-column records or JSON, or ADES as XML, or as PSV or CSV with obsTime, ra, dec and stn"
-_XML = re.compile(
-    r"^[ \t]*<(?:\?xml|(?:\w+:)?(?:ades|obsblock|optical|radar|occultation)\b)", re.IGNORECASE | re.MULTILINE
-)
+_HTML, _TAG = re.compile(r"<(?:pre|html|br|a href)\b", re.IGNORECASE), re.compile(r"</?[A-Za-z!][^<>]{0,2000}>")
+_ORBITS = "orbits, not observations; send it as orbit_file"
+# What a file without observations may be instead. The first that fits counts.
+_LIKENESSES = {
+    r"^\s*(?:JPL/HORIZONS|Target body name:)": "an output of JPL Horizons; for its orbit, send it as orbit_file",
+    r"^.{19} [I-L]\d\d\w\w [ \d]{3}\.\d|^.{14}\d{4} \d\d [ \d]\d\.\d{4} [ \d]\d\.\d{6}  \d\.": f"the MPC's {_ORBITS}",
+    r"^format *= *'OEF|\b(?:ma|tp|peri|argperi)[,;\t]": _ORBITS,
+    r"^errmod *=": "an OrbFit .rwo file, which is not read",
+    r"(?:^|[,;|\t]) *\"?ra[^,;|\t\n]{0,12}[,;|\t] *\"?dec": (
+        "a table, but it needs the columns ra, dec, stn and a time in UTC (obsTime, jd or mjd)"
+    ),
+    _HTML.pattern: "a web page with no records in it",
+}
+_HEAD_LINES = 200
 
 
 def _encoding_notes(astrometry: Astrometry) -> list[Note]:
@@ -23,13 +35,28 @@ def _encoding_notes(astrometry: Astrometry) -> list[Note]:
     return [Note(line, f"the name is read as {quoted(name)}; {advice}") for name, line in lines.items()]
 
 
+def _without_markup(line: str) -> str:
+    return re.sub(r"[\xa0\r\n]", " ", html.unescape(_TAG.sub("", line)))
+
+
 def _read(lines: list[str]) -> Astrometry:
     text = "\n".join(lines)
     if is_json(lines):
         return read_mpc_json(parse_json(text))
-    if _XML.search(text):
-        return read_ades_xml(lines)
-    return read_ades_table(lines) if any(map(as_header, lines)) else read_mpc80(lines)
+    if not XML_LINE.search(text):
+        if any(map(as_header, lines)):
+            return read_ades_table(lines)
+        return read_mpc80(list(map(_without_markup, lines)) if _HTML.search(text) else lines)
+    whole, others = read_documents(lines)
+    rest = read_ades_table(others) if any(map(as_header, others)) else read_mpc80(others)
+    observations = sorted(whole.observations + rest.observations, key=lambda row: row.line)
+    return Astrometry(whole.format, observations, whole.n_radar + rest.n_radar, whole.notes + rest.notes)
+
+
+def _likeness(lines: list[str]) -> str | None:
+    head = "\n".join(line[:400] for line in lines[:_HEAD_LINES])
+    fitting = (what for sign, what in _LIKENESSES.items() if re.search(sign, head, re.IGNORECASE | re.MULTILINE))
+    return next(fitting, None)
 
 
 def read_observations(content: str | bytes, *, radar_will_do: bool = False) -> Astrometry:
@@ -40,6 +67,8 @@ def read_observations(content: str | bytes, *, radar_will_do: bool = False) -> A
         filled = [number for number, line in enumerate(lines, 1) if line.strip()]
         if astrometry.n_radar:
             why = "the text holds only radar, which is not fitted"
+        elif astrometry.format == "mpc80" and (likeness := _likeness(lines)):
+            why = f"the file seems to be {likeness}"
         else:
             why = f"{astrometry.notes[0]}; {_READABLE}" if astrometry.notes else _READABLE if filled else "it is empty"
         raise InputError(f"no optical observation was found from line 1 to line {max(filled, default=1)}: {why}")

@@ -50,7 +50,7 @@ def test_a_header_may_change_mid_file_and_swapped_designations_are_one_body():
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"ra": "10:20:30"}, "ra is '10:20:30'"), ({"dec": "inf"}, "dec is"), ({"obsTime": "1/9/2024 2:57"}, "ISO 8601")],
+    [({"ra": "10:70:30"}, "ra is '10:70:30'"), ({"dec": "inf"}, "dec is"), ({"obsTime": "1/9/2024 2:57"}, "ISO 8601")],
 )
 def test_a_bad_value_is_named_by_line_and_column(changes, words):
     (note,) = read_observations(table(ROW, ROW | changes)).notes
