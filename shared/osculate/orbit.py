@@ -18,6 +18,7 @@ RANGES = {
     "e": (0, 1e6),
     "i_deg": (0, 180),
     "G": (-1, 2),
+    "DT": (-5000, 5000),
     **dict.fromkeys(("node_deg", "peri_deg"), (-720, 720)),
     **dict.fromkeys(("M_deg", "tp_jd_tdb"), (-1e9, 1e9)),
     **dict.fromkeys(("H", "M1", "K1"), (-50, 100)),
@@ -45,12 +46,16 @@ INVERSE_SQUARE = SublimationLaw(1.0, 1.0, 2.0, 0.0, 0.0)
 
 
 class Nongrav(NamedTuple):
-    """Radial, transverse and normal accelerations in au/day^2, each to be multiplied by g(r)."""
+    """Radial, transverse and normal accelerations in au/day^2, each to be multiplied by g(r).
+
+    With a delay `DT`, r is the distance that the body had that many days earlier on its osculating orbit.
+    """
 
     A1: float = 0.0
     A2: float = 0.0
     A3: float = 0.0
     model: SublimationLaw = INVERSE_SQUARE
+    DT: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,10 @@ ORBIT_SCHEMA = pa.schema(
         "name": pa.string(),
         **dict.fromkeys(("epoch_jd_tdb", *STATE_COLUMNS, *BRIGHTNESS), pa.float64()),
         "mpc_uncertainty": pa.string(),
-        "nongrav": pa.list_(pa.float64()),  # A1, A2 and A3, then the five numbers of the law
+        "nongrav": pa.list_(pa.float64()),  # A1, A2 and A3, the five numbers of the law, and DT if any
         "covariance": pa.list_(pa.float64()),  # row by row
         "covariance_terms": pa.list_(pa.string()),
+        "caveats": pa.string(),  # what reading the orbit warned of, a line for each
     }
 )
 
@@ -31,7 +32,10 @@ def nongravs_of(table: pa.Table) -> list[Nongrav | None]:
     """Empty if no orbit has any."""
     if table["nongrav"].null_count == len(table):
         return []
-    return [row and Nongrav._make([*row[:3], SublimationLaw(*row[3:])]) for row in table["nongrav"].to_pylist()]
+    return [
+        row and Nongrav._make([*row[:3], SublimationLaw(*row[3:8]), sum(row[8:], 0.0)])
+        for row in table["nongrav"].to_pylist()
+    ]
 
 
 def orbits_of(table: pa.Table) -> list[Orbit]:
@@ -54,7 +58,7 @@ def table_of(orbits: Sequence[Orbit]) -> pa.Table:
     columns = {
         **{name: [getattr(orbit, name) for orbit in orbits] for name in ("name", "epoch_jd_tdb", *BRIGHTNESS)},
         **dict(zip(STATE_COLUMNS, states.T, strict=True)),
-        "nongrav": [orbit.nongrav and [*orbit.nongrav[:3], *orbit.nongrav.model] for orbit in orbits],
+        "nongrav": [orbit.nongrav and [*orbit.nongrav[:3], *orbit.nongrav.model, orbit.nongrav.DT] for orbit in orbits],
         "covariance": [None if orbit.covariance is None else orbit.covariance.ravel() for orbit in orbits],
         "covariance_terms": [None if orbit.covariance is None else orbit.covariance_terms for orbit in orbits],
     }
@@ -67,6 +71,16 @@ def table_from(columns: Mapping[str, Any]) -> pa.Table:
     return pa.table(
         {each.name: columns.get(each.name, pa.nulls(count, each.type)) for each in ORBIT_SCHEMA}, ORBIT_SCHEMA
     )
+
+
+def with_all_columns(table: pa.Table) -> pa.Table:
+    """A stored table may be older than some of them."""
+    return table_from(dict(zip(table.column_names, table.columns, strict=True)))
+
+
+def caveats_of(table: pa.Table) -> list[str]:
+    texts = table["caveats"].drop_null().unique().to_pylist()
+    return list(dict.fromkeys(line for text in texts for line in text.split("\n")))
 
 
 def bare_table(names: list[str], epochs: list[float], states: list[list[float]]) -> pa.Table:

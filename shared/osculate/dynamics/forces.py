@@ -7,9 +7,9 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.compiled import inline, routine
-from osculate.constants import SPEED_OF_LIGHT_AU_D
+from osculate.constants import GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.perturbers import ACCELERATION, GM, POSITION, POTENTIAL, RADIUS_AU, VELOCITY
-from osculate.lanes import Lanes, largest, load, power, spread, sqrt
+from osculate.lanes import WIDTH, Lanes, absolute, lane, largest, less, load, load_at, power, spread, sqrt
 from osculate.sky.bodies import EARTH, N_MAJOR, SUN
 from osculate.triples import (
     Tensor,
@@ -26,8 +26,10 @@ from osculate.triples import (
     times,
     zeros,
 )
+from osculate.twobody.universal import conic_step
 
-NONGRAV = np.dtype([(name, "f8") for name in ("A1", "A2", "A3", "alpha", "r0_au", "m", "n", "k")])
+_LANE_INDEXES = np.arange(float(WIDTH))
+NONGRAV = np.dtype([(name, "f8") for name in ("A1", "A2", "A3", "alpha", "r0_au", "m", "n", "k", "DT")])
 
 _J2_SUN = 2.1961391516529825e-07
 _J2_EARTH = 1.08262539e-03
@@ -145,10 +147,22 @@ def corrections(
 
 
 @routine
+def _earlier_distance(position: Triple, velocity: Triple, delay: float) -> Lanes:
+    """From the Sun, on each node's osculating orbit."""
+    distance, indexes = spread(0.0), load_at(_LANE_INDEXES, 0)
+    for node in range(WIDTH):
+        place = lane(position[0], node), lane(position[1], node), lane(position[2], node)
+        motion = lane(velocity[0], node), lane(velocity[1], node), lane(velocity[2], node)
+        earlier, _ = conic_step(GM_SUN_AU3_D2, place, motion, -delay)
+        distance += math.sqrt(dot(earlier, earlier)) * less(absolute(indexes - float(node)), 0.5)
+    return distance
+
+
+@routine
 def nongrav_axes(law: np.void, position: Triple, velocity: Triple) -> tuple[Triple, Triple, Triple]:
     """The accelerations for unit A1, A2 and A3, from a heliocentric state."""
     distance = sqrt(dot(position, position))
-    ratio = distance / law["r0_au"]
+    ratio = (_earlier_distance(position, velocity, law["DT"]) if law["DT"] != 0 else distance) / law["r0_au"]
     strength = law["alpha"] / (ratio * ratio if law["m"] == 2 else power(ratio, law["m"]))
     if law["k"] != 0:
         strength *= power(1.0 + power(ratio, law["n"]), -law["k"])

@@ -43,7 +43,7 @@ def make_fleet(
     laws = np.zeros(count, NONGRAV)
     for index, nongrav in enumerate(nongravs):
         if nongrav is not None:
-            laws[index] = (nongrav.A1, nongrav.A2, nongrav.A3, *nongrav.model)
+            laws[index] = (nongrav.A1, nongrav.A2, nongrav.A3, *nongrav.model, nongrav.DT)
     columns = np.empty((count, 1 + parameters, 6))
     columns[:, 0], columns[:, 1:] = states, np.eye(parameters, 6)
     return Fleet(travellers, laws, columns, np.zeros((count, 3)))

@@ -8,6 +8,7 @@ from marshmallow import Schema, ValidationError, fields, post_load, validates_sc
 from marshmallow.validate import Length, OneOf, Range
 
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, LAST_JD
+from osculate.formats.designations import is_comet
 from osculate.orbit import (
     FARTHEST_AU,
     FASTEST_AU_D,
@@ -68,7 +69,8 @@ class NongravSchema(Schema):
     A1 = fields.Float(load_default=0.0, validate=_WITHIN["A1"])
     A2 = fields.Float(load_default=0.0, validate=_WITHIN["A2"])
     A3 = fields.Float(load_default=0.0, validate=_WITHIN["A3"])
-    model = fields.Nested(LawSchema, metadata=doc("By default water ice if M1 is given, and otherwise 1/r^2"))
+    model = fields.Nested(LawSchema, metadata=doc("By default water ice with M1 or a comet's name, or else 1/r^2"))
+    DT = fields.Float(validate=_WITHIN["DT"], metadata=doc("Days by which the outgassing lags the sunlight"))
 
 
 def _check_state(state: list[float]) -> None:
@@ -124,7 +126,8 @@ class OrbitSchema(Schema):
         orbit = {name: value for name, value in given.items() if value is not None}
         require_one_of(orbit, "state", "elements")
         if (nongrav := orbit.get("nongrav")) is not None:
-            nongrav.setdefault("model", (WATER_ICE if "M1" in orbit else INVERSE_SQUARE)._asdict())
+            icy = "M1" in orbit or is_comet(orbit.get("name", ""))
+            nongrav.setdefault("model", (WATER_ICE if icy else INVERSE_SQUARE)._asdict())
         with blaming("covariance"):
             rows = len(orbit["covariance"]) if "covariance" in orbit else 6
             orbit["covariance_terms"] = covariance_terms(rows, nongrav, orbit.get("covariance_terms"))

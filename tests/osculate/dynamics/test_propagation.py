@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 
 from examples.synthetic import EPOCH_JD_TDB, invented_orbit
 from osculate.arrays import norm
@@ -18,6 +19,15 @@ EPOCH = EPOCH_JD_TDB - J2000_JD
 GM = np.array([body.gm_au3_d2 for body in MAJOR_BODIES])
 
 
+def earlier_distance(position, velocity, delay):
+    """On the osculating ellipse, by Kepler's equation."""
+    a = 1 / (2 / norm(position) - velocity @ velocity / GM_SUN_AU3_D2)
+    phase = complex(1 - norm(position) / a, position @ velocity / np.sqrt(GM_SUN_AU3_D2 * a))
+    mean = np.angle(phase) - phase.imag - delay * np.sqrt(GM_SUN_AU3_D2 / a**3)
+    eccentric = brentq(lambda angle: angle - abs(phase) * np.sin(angle) - mean, mean - 1, mean + 1, xtol=1e-15)
+    return a * (1 - abs(phase) * np.cos(eccentric))
+
+
 def plain_equations(day, state, nongrav):
     """Point masses, the Sun's Schwarzschild term and Marsden's, written apart from the product's."""
     offsets = state - body_states(np.arange(N_MAJOR), day)
@@ -28,7 +38,8 @@ def plain_equations(day, state, nongrav):
     acceleration += GM_SUN_AU3_D2 / (SPEED_OF_LIGHT_AU_D**2 * r**3) * bracket
     alpha, r0, m, n, k = nongrav.model
     axes = np.array([position / r, np.cross(pole, position) / (norm(pole) * r), pole / norm(pole)])
-    acceleration += alpha * (r / r0) ** -m * (1 + (r / r0) ** n) ** -k * (np.array(nongrav[:3]) @ axes)
+    ratio = earlier_distance(position, velocity, nongrav.DT) / r0
+    acceleration += alpha * ratio**-m * (1 + ratio**n) ** -k * (np.array(nongrav[:3]) @ axes)
     return np.r_[state[3:], acceleration]
 
 
@@ -39,8 +50,12 @@ def near_earth(offset_km, velocity_km_s):
 
 @pytest.mark.parametrize(
     ("elements", "nongrav"),
-    [({}, Nongrav()), ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE))],
-    ids=["asteroid", "comet"],
+    [
+        ({}, Nongrav()),
+        ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE)),
+        ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE, 60.0)),
+    ],
+    ids=["asteroid", "comet", "delayed comet"],
 )
 def test_paths_agree_with_scipy_on_plainly_written_equations(elements, nongrav):
     orbit, days = replace(invented_orbit(**elements), nongrav=nongrav), EPOCH + np.linspace(1, 700, 23)
