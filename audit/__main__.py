@@ -4,7 +4,7 @@ import importlib
 import os
 import sys
 
-KINDS = ("orbit_determination", "nbody", "landing", "landing_design")
+KINDS = ("orbit_determination", "nbody", "landing", "landing_design", "orbit_files")
 
 
 def main(requests: str = "300", first: str = "0", *kinds: str) -> int:

@@ -21,6 +21,7 @@ _FORMS = re.compile(
 )
 _DESIGNATION = re.compile(rf"\d+(?:[pdi](?:-[a-z]+)?)?|{_PROVISIONAL}")
 _JPL_FRAGMENT = re.compile(r"(\d+[pd])/(.+)-([a-z]{1,2})")
+_PACKED_FRAGMENT, _NUMBERED_SPK_ID = re.compile(r"(\d{4})([PD]) *([a-z]{1,2})"), re.compile(r"2(\d{7})|2(\d{6})")
 _NOT_SPELLING = re.compile(r"[\s()'`\u02bb\u2018\u2019\u0300-\u036f]")
 _MOST_CHOICES = 10
 
@@ -56,14 +57,31 @@ def plain_letters(text: str) -> str:
     return re.sub("[^ -~]", "?", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)))
 
 
+def _proper_name(name: str) -> str:
+    """Without the count that JPL gives a discoverer's comets, as in Tempel 1."""
+    proper = next((part for part in _parts(name) if not _DESIGNATION.fullmatch(part)), "")
+    return _folded(re.sub(r" \d+$", "", proper))
+
+
+def _could_be(asked: str, name: str) -> bool:
+    """A number does not stand for a body that has another name than the one given with it."""
+    proper_names = _proper_name(asked), _proper_name(name)
+    return not all(proper_names) or proper_names[0] == proper_names[1]
+
+
 def _readings(asked: str) -> list[str]:
-    """In order of trust: as it is, then as a packed designation."""
+    """In order of trust: as it is, as a packed designation or an SPK id, and by its number or designation alone."""
     readings = [asked]
+    if fragment := _PACKED_FRAGMENT.fullmatch(asked.strip()):
+        readings.append(f"{int(fragment[1])}{fragment[2]}-{fragment[3]}")
+    if spk_id := _NUMBERED_SPK_ID.fullmatch(asked.strip()):
+        readings.append(str(int(spk_id[1] or spk_id[2])))
     try:
         if len(packed := asked.strip()) in (5, 7, 8, 12):
             readings.append(mpc_designation.unpack(packed))
     except mpc_designation.MPCDesignationError:
         pass
+    readings += [part for part in _parts(asked) if _DESIGNATION.fullmatch(part)]
     return [_folded(reading) for reading in readings]
 
 
@@ -101,6 +119,8 @@ class Wanted:
         chosen, complaints = [], []
         for asked, readings in zip(self._asked, self._readings, strict=True):
             rows = next((loose[reading] for reading in readings if reading in loose), [])
+            if readings[0] not in loose:
+                rows = [row for row in rows if _could_be(asked, names[row])]
             if asked in exact:
                 rows = [row for row in rows if identity(names[row]) == identity(asked)]
             choices = list({identity(names[row]): names[row] for row in rows}.values())

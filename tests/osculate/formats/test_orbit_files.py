@@ -198,7 +198,9 @@ def test_every_real_file_gives_orbits_and_passes_no_line_over():
         else:
             batch = read_orbits(path.read_bytes())
             assert all("epoch" in note.message and "no_epoch" in path.name for note in batch.notes), path.name
-            assert table_of(orbits_of(batch.orbits)).drop(["mpc_uncertainty"]) == batch.orbits.drop(["mpc_uncertainty"])
+            assert table_of(orbits_of(batch.orbits)).drop(["mpc_uncertainty", "caveats"]) == batch.orbits.drop(
+                ["mpc_uncertainty", "caveats"]
+            )
 
 
 def test_an_sbdb_covariance_goes_with_the_elements_at_its_own_epoch():
@@ -214,10 +216,11 @@ def test_an_sbdb_covariance_goes_with_the_elements_at_its_own_epoch():
     assert sigmas == pytest.approx(np.sqrt(np.diag(np.array(document["data"], float))[:6]), rel=0.02)
 
 
-def test_a_term_that_is_not_modelled_is_named():
+def test_a_delay_is_read_and_said_to_be_held_fixed():
     batch = real("sbdb/67P_phys.json")
     (orbit,) = orbits_of(batch.orbits)
-    assert "no term DT" in batch.warnings[0]
+    assert "DT is held fixed" in batch.warnings[0]
+    assert 45 < orbit.nongrav.DT < 46
     assert (orbit.nongrav.model, orbit.covariance.shape, orbit.M1) == (WATER_ICE, (9, 9), 12.9)
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from typing import Any, TypeAlias
 
 import mpc_designation
@@ -20,6 +21,8 @@ _MOST_ECCENTRIC_MINOR_PLANET = 0.9
 
 def _packed(name: str) -> str:
     """Empty for a name that holds no designation of the MPC's."""
+    if interstellar := re.fullmatch(r"(\d{1,4})I", identity(name).upper()):
+        return f"{int(interstellar[1]):04}I"
     try:
         return mpc_designation.pack(identity(name).upper())
     except mpc_designation.MPCDesignationError:

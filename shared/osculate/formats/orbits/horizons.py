@@ -11,8 +11,8 @@ from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Note
 from osculate.formats.numbers import NUMBER, read_number
 from osculate.formats.orbits.rows import Batch, batch_of
-from osculate.formats.orbits.solutions import JPL_LAW, left_out
-from osculate.orbit import NONGRAV_TERMS, STATE_COLUMNS
+from osculate.formats.orbits.solutions import JPL_FORCES, jpl_forces
+from osculate.orbit import STATE_COLUMNS
 from osculate.sky.bodies import MAJOR_BODIES, SUN
 from osculate.sky.frames import from_ecliptic
 from osculate.sky.instants import require_covered
@@ -28,7 +28,9 @@ _ELEMENTS = {
     "W": "peri_deg",
     "IN": "i_deg",
 }
-_PHYSICAL = {name: name for name in ("H", "G", "M1", "K1", *NONGRAV_TERMS)} | JPL_LAW
+_PHYSICAL = {name: name for name in ("H", "G", "M1", "K1")}
+# A label with digits after it, and not the legend that gives its unit.
+_FORCE_LABEL = re.compile(rf"(?<![\w-])({'|'.join(JPL_FORCES)}) ?= *[-+]?\.?\d")
 _VALUE = re.compile(rf"(?<![\w-])(\w{{1,6}}) ?= *({NUMBER})(?![\w.,-])")
 _NAME = re.compile(
     r"Target body name:(.{1,200}?)(?:\{|$)|JPL/HORIZONS(.{1,200}?)\d{4}-\w{3}-\d\d", re.MULTILINE | re.IGNORECASE
@@ -90,7 +92,9 @@ def _record(header: str, rows: list[str]) -> dict[str, Any]:
     if missing := [label for label in _ELEMENTS if label not in values]:
         raise InputError(f"the header's elements lack a number for {', '.join(missing)}")
     record = {ours: values[label] for label, ours in (_ELEMENTS | _PHYSICAL).items() if label in values}
-    return {"name": name, **record, "warnings": left_out(name, [term for term in ("DT", "AMRAT") if values.get(term)])}
+    if unread := [label for label in _FORCE_LABEL.findall(header) if label not in values]:
+        raise InputError(f"the header's {unread[0]} is not a decimal number")
+    return {"name": name, **record, **jpl_forces(name, {term: values[term] for term in JPL_FORCES if term in values})}
 
 
 def _outputs(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
@@ -109,13 +113,23 @@ def _outputs(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
         yield first, kept
 
 
+def _output_record(lines: list[str]) -> dict[str, Any]:
+    header, _, table = "\n".join(lines).partition("$$SOE")
+    return _record(header, [row for row in table.split("\n") if row.strip()][:_ROW_LINES])
+
+
+def read_reply(reply: dict[str, Any]) -> dict[str, Any]:
+    """The JSON of Horizons' API, which holds one output as text."""
+    for _, kept in _outputs(reply["result"].split("\n")):
+        return _output_record(kept)
+    raise InputError(f"the reply holds no orbit, but says {quoted(reply['result'].strip(), 100)}")
+
+
 def read_horizons(lines: Iterable[str]) -> Batch:
     records, notes = [], []
     for number, kept in _outputs(lines):
-        header, _, table = "\n".join(kept).partition("$$SOE")
         try:
-            records.append((number, _record(header, [row for row in table.split("\n") if row.strip()][:_ROW_LINES])))
+            records.append((number, _output_record(kept)))
         except InputError as error:
             notes.append(Note(number, f"passed over: {error}"))
-    batch = batch_of(records)
-    return batch._replace(notes=sorted(notes + batch.notes))
+    return batch_of(records, notes)

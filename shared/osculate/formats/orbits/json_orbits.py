@@ -16,6 +16,8 @@ from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Note
 from osculate.formats.mpc_json import parse_json
 from osculate.formats.orbits.columns import ColumnReader
+from osculate.formats.orbits.headings import plain_headings
+from osculate.formats.orbits.horizons import read_reply
 from osculate.formats.orbits.rows import Batch, batch_of
 from osculate.formats.orbits.solutions import read_mpc_orb, read_own, read_sbdb
 
@@ -24,7 +26,12 @@ _ITEMS_PER_BATCH, _MOST_COLUMNS = 16_384, 300
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _BETWEEN = re.compile(r"\s*,?\s*")
 _WRAPPERS = ("mpc_orb", "orbits", "objects")
-_READERS = {"object": read_sbdb, "CAR": read_mpc_orb, "state": read_own, "elements": read_own}
+_READERS = {"object": read_sbdb, "CAR": read_mpc_orb, "state": read_own, "elements": read_own, "result": read_reply}
+# The MPC's comets have their dates in parts, and H and G for the comet's own law of brightness.
+_COMET_DATES = {
+    "tp_cal": ("Year_of_perihelion", "Month_of_perihelion", "Day_of_perihelion"),
+    "epoch_cal": ("Epoch_year", "Epoch_month", "Epoch_day"),
+}
 
 
 def _top_level(texts: Iterator[str]) -> Iterator[Any]:
@@ -71,15 +78,22 @@ def _unwrapped(item: Any) -> Iterator[Any]:
     elif "message" in item and "code" in item:
         raise InputError(f"the file is not an orbit but a reply that says {quoted(str(item['message']), 100)}")
     else:
-        yield item
+        yield _comet(item) if "Year_of_perihelion" in item else item
+
+
+def _comet(item: dict[str, Any]) -> dict[str, Any]:
+    dates = {name: " ".join(_text(item.get(part)) for part in parts).strip() for name, parts in _COMET_DATES.items()}
+    slope = _text(item.get("G"))
+    light = {"M1": item.get("H"), "K1": 2.5 * float(slope) if re.fullmatch(r"-?\d+\.?\d*", slope) else slope}
+    return {name: value for name, value in item.items() if name not in ("H", "G")} | dates | light
 
 
 def _flat(items: list[tuple[int, dict[str, Any]]], reader: ColumnReader) -> Batch:
     headings = list(itertools.islice({name: None for _, item in items for name in item}, _MOST_COLUMNS))
     cells = {name: [item.get(name) for _, item in items] for name in headings}
     columns = {
-        name.lower(): pa.array([_text(cell) for cell in column], pa.string())
-        for name, column in cells.items()
+        name: pa.array([_text(cell) for cell in column], pa.string())
+        for name, column in zip(plain_headings(headings), cells.values(), strict=True)
         if any(cell is not None for cell in column)
     }
     return reader.read(columns, [number for number, _ in items])
@@ -103,12 +117,13 @@ def _solutions(items: list[tuple[int, Any]]) -> Batch:
             notes.append(Note(number, f"passed over: it has no {quoted(str(error.args[0]))}"))
         except (StopIteration, TypeError, ValueError, AttributeError, IndexError):
             notes.append(Note(number, "passed over: it is not an orbit as JPL, the MPC or Osculate write one"))
-    batch = batch_of(records)
-    return batch._replace(notes=sorted(notes + batch.notes))
+    return batch_of(records, notes)
 
 
 def _is_flat(item: Any) -> bool:
-    return isinstance(item, dict) and not any(isinstance(item.get(key), dict | list) for key in _READERS)
+    if not isinstance(item, dict) or ("signature" in item and "result" in item):
+        return False
+    return not any(isinstance(item.get(key), dict | list) for key in _READERS)
 
 
 def read_json_orbits(texts: Iterator[str]) -> Iterator[Batch]:
@@ -118,5 +133,5 @@ def read_json_orbits(texts: Iterator[str]) -> Iterator[Batch]:
             try:
                 batch = _flat(some, reader) if flat else _solutions(some)
             except InputError as error:
-                batch = batch_of([])._replace(notes=[Note(number, f"passed over: {error}") for number, _ in some])
+                batch = batch_of([], [Note(number, f"passed over: {error}") for number, _ in some])
             yield batch

@@ -15,7 +15,9 @@ from osculate.formats.orbits.rows import Batch, Rows, uncertainty_codes
 
 # Each decimal point must stand in its column, so that a line that has been shifted cannot be misread.
 _ANGLE = r"[ \d-]{2}\d\.[\d ]{%d}"
-MPCORB = r"^.{19} [I-L]\d\d\w\w " + "  ".join([_ANGLE % 5] * 4) + r"  \d\.[\d ]{7} .{11}[ \d-]{3}\d\.[\d ]{6}\d"
+# An axis from 1,000 au gives up decimals for its whole part.
+_AXIS = r"(?:[ \d-]{3}\d\.[\d ]{6}\d| \d{4}\.\d{6}| \d{5}\.\d{5})"
+MPCORB = r"^.{19} [I-L]\d\d\w\w " + "  ".join([_ANGLE % 5] * 4) + r"  \d\.[\d ]{7} .{11}" + _AXIS
 COMETELS = r"^.{12}  \d{4} [ \d]\d [ \d]\d\.[\d ]{4} [ \d]\d\.[\d ]{6}  \d\.[\d ]{6}  " + "  ".join([_ANGLE % 4] * 3)
 
 _MPCORB_COLUMNS = {

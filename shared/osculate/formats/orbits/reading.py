@@ -11,17 +11,24 @@ import pyarrow as pa
 from osculate.errors import InputError
 from osculate.formats.astrometry import Note
 from osculate.formats.mpc_json import is_json
-from osculate.formats.orbits.columns import DelimitedReader, headings_of
+from osculate.formats.orbits.columns import DelimitedReader
+from osculate.formats.orbits.fixed_tables import ASTORB, ELEMENTS_HEADER, RuledReader, read_astorb
+from osculate.formats.orbits.headings import headings_of
 from osculate.formats.orbits.horizons import SIGN, read_horizons
 from osculate.formats.orbits.json_orbits import read_json_orbits
 from osculate.formats.orbits.mpc_lines import COMETELS, MPCORB, read_mpc_lines
+from osculate.formats.orbits.oef import OEF_HEADER, read_oef
+from osculate.formats.orbits.printed import EPOCH_LINE, read_printed
 from osculate.formats.orbits.rows import Batch
 from osculate.formats.text import decode_stream, line_batches, split_lines
 
 MOST_ORBITS, MOST_BAD_LINES = 5_000_000, 100_000
 _READABLE = (
-    "send MPCORB or CometEls lines, JSON from the MPC or SBDB, a CSV of elements or states, or a Horizons output"
+    "send MPCORB, CometEls, astorb, ELEMENTS or OEF, JSON from the MPC or JPL, a table of elements or states, "
+    "or a Horizons output"
 )
+# The formats that give an orbit several lines, each with a line by which it is known.
+_IN_BLOCKS = (("horizons", SIGN, read_horizons), ("oef", OEF_HEADER, read_oef), ("printed", EPOCH_LINE, read_printed))
 _HEAD_CHARACTERS, _HEAD_LINES = 200_000, 500
 
 
@@ -36,13 +43,19 @@ def _detected(texts: Iterator[str]) -> OrbitFile:
     if is_json(head):
         return OrbitFile("json", read_json_orbits(itertools.chain([next(texts).lstrip("\ufeff")], texts)))
     batches = line_batches(texts)
-    if any(map(SIGN.match, head)):
-        return OrbitFile("horizons", iter([read_horizons(line for _, lines in batches for line in lines)]))
+    for name, sign, read in _IN_BLOCKS:
+        if any(map(sign.match, head)):
+            return OrbitFile(name, iter([read(line for _, lines in batches for line in lines)]))
     name = "mpcorb"
     for number, line in enumerate(head, 1):
         if re.match(MPCORB, line) or re.match(COMETELS, line):
             name = "mpcorb" if re.match(MPCORB, line) else "cometels"
             break
+        if re.match(ASTORB, line):
+            return OrbitFile("astorb", (read_astorb(lines, first_line) for first_line, lines in batches))
+        if ELEMENTS_HEADER.match(line):
+            ruled = RuledReader(line, "".join(head[number : number + 1]), number)
+            return OrbitFile("jpl-elements", (ruled.read(lines, first_line) for first_line, lines in batches))
         if headings_of(line):
             reader = DelimitedReader(line, number)
             return OrbitFile("csv", (reader.read(lines, first_line) for first_line, lines in batches))

@@ -1,7 +1,7 @@
 """From the cells of any orbit file to checked orbits, a whole column at a time."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from osculate.arrays import Bools, Floats, norm
-from osculate.constants import COVERAGE, FIRST_JD, LAST_JD
+from osculate.constants import COVERAGE, FIRST_JD, GM_SUN_AU3_D2, LAST_JD
 from osculate.dynamics.osculating import state_of
 from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Note
@@ -30,10 +30,11 @@ from osculate.orbit import (
     WATER_ICE,
     SublimationLaw,
 )
-from osculate.orbit_table import ORBIT_SCHEMA, table_from
+from osculate.orbit_table import ORBIT_SCHEMA, caveats_of, table_from
 
 ANGLES = ("i_deg", "node_deg", "peri_deg")
-_BLANK = pa.array(["", "n.a.", "null", "None", "nan", "NaN", "--"])
+_BLANK = pa.array(["", "n.a.", "null", "None", "nan", "NaN", "--", "\\N"])
+ROUNDED = "the angles are rounded to at most two decimals, so positions may be far off; ask for full precision"
 # Nearer a parabola than this, q and the time of perihelion keep more digits than a and M.
 _NEARLY_PARABOLIC = 0.98
 
@@ -53,6 +54,7 @@ class Rows:
         self.lines = np.asarray(lines, dtype=np.int64)
         self.values: dict[str, Floats] = {}
         self._faults: dict[int, str] = {}
+        self._caveats: dict[int, str] = {}
 
     def __getitem__(self, name: str) -> Floats:
         return self.values[name] if name in self.values else np.full(len(self.lines), np.nan)
@@ -62,12 +64,22 @@ class Rows:
             if row not in self._faults:
                 self._faults[row] = why if isinstance(why, str) else why(row)
 
+    def warn(self, rows: Iterable[int], caveat: str) -> None:
+        """It stays with those orbits wherever they are stored."""
+        for row in rows:
+            self._caveats[row] = f"{self._caveats[row]}\n{caveat}" if row in self._caveats else caveat
+
     def read(self, name: str, cells: pa.Array, scale: float = 1.0, offset: float = 0.0) -> None:
         cells = pc.utf8_trim_whitespace(cells)
         fine = pc.match_substring_regex(cells, f"^{NUMBER}$")
         odd = pc.invert(pc.or_(fine, pc.is_in(cells, _BLANK))).to_numpy(zero_copy_only=False)
         self.refuse(odd, lambda row: f"{name} is {quoted(cells[row].as_py())}, which is not a decimal number")
-        values = pc.if_else(fine, cells, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        digits = pc.if_else(fine, cells, None)
+        try:
+            numbers = digits.cast(pa.float64())
+        except pa.ArrowInvalid:
+            numbers = pc.replace_substring_regex(digits, "[dD]", "e").cast(pa.float64())
+        values = numbers.to_numpy(zero_copy_only=False)
         self.values[name] = values * scale + offset
 
     def convert(self, name: str, cells: pa.Array, conversion: Callable[[str], float]) -> None:
@@ -88,12 +100,26 @@ class Rows:
             (low, high), values = RANGES[name], self[name]
             self.refuse((values < low) | (values > high), f"{name} is not between {low:g} and {high:g}")
 
+    def _epochs(self) -> Floats:
+        """A missing one is when the body has its mean anomaly, or else the time of perihelion."""
+        epochs, missing = self["epoch_jd_tdb"], np.isnan(self["epoch_jd_tdb"])
+        if not missing.any():
+            return epochs
+        with np.errstate(all="ignore"):
+            a = np.where(np.isnan(self["a_au"]), self["q_au"] / (1 - self["e"]), self["a_au"])
+            anomaly = self["M_deg"] - 360 * np.round(self["M_deg"] / 360) * (self["e"] < 1)
+            elapsed = np.radians(anomaly) * np.sqrt(np.abs(a) ** 3 / GM_SUN_AU3_D2)
+        # Without a usable anomaly and size, only the time of perihelion places the body.
+        self.values["M_deg"] = np.where(missing & ~np.isfinite(elapsed), np.nan, self["M_deg"])
+        return np.where(missing, self["tp_jd_tdb"] + np.where(np.isfinite(elapsed), elapsed, 0.0), epochs)
+
     def _states(self, epochs: Floats) -> Floats:
         states, e = np.column_stack([self[name] for name in STATE_COLUMNS]), self["e"]
         by_elements, open_like = np.isnan(states).sum(axis=1) == 6, e > _NEARLY_PARABOLIC
         if not by_elements.any():
             return states
-        by_q = np.isnan(self["a_au"]) | (open_like & np.isfinite(self["q_au"]))
+        is_aphelion = (self["q_au"] > self["a_au"]) & (self["a_au"] > 0)
+        by_q = np.isnan(self["a_au"]) | (open_like & np.isfinite(self["q_au"]) & ~is_aphelion)
         by_time = np.isnan(self["M_deg"]) | (open_like & np.isfinite(self["tp_jd_tdb"]))
         q = np.where(by_q, self["q_au"], self["a_au"] * (1 - e))
         needed = {name: self[name] for name in ("e", *ANGLES)}
@@ -111,14 +137,14 @@ class Rows:
         terms = np.nan_to_num(np.column_stack([self[name] for name in NONGRAV_TERMS]))
         given = np.isfinite([self[name] for name in NONGRAV_TERMS]).any(axis=0)
         laws, icy = np.column_stack([self[name] for name in SublimationLaw._fields]), np.isfinite(self["M1"])
-        column: list[Any] = [None] * len(terms)
+        delays, column = np.nan_to_num(self["DT"]), list[Any]([None] * len(terms))
         for row in np.flatnonzero(given).tolist():
             usual = WATER_ICE if icy[row] or is_comet(names[row].as_py()) else INVERSE_SQUARE
-            column[row] = [*terms[row], *np.where(np.isnan(laws[row]), usual, laws[row])]
+            column[row] = [*terms[row], *np.where(np.isnan(laws[row]), usual, laws[row]), delays[row]]
         return pa.array(column, pa.list_(pa.float64()))
 
     def finish(self, names: pa.Array, others: Mapping[str, Any] | None = None) -> Batch:
-        """`others` are further columns of the orbit table. A missing epoch is the time of perihelion."""
+        """`others` are further columns of the orbit table."""
         names = pc.replace_substring_regex(pc.utf8_trim_whitespace(names), r"\s\s+|\t", " ")
         warnings = [
             f"a name is read as {quoted(name)}; if that is not how it is spelt, save the file as UTF-8"
@@ -132,7 +158,7 @@ class Rows:
             odd.to_numpy(zero_copy_only=False), f"the name has control characters, or over {LONGEST_NAME} letters"
         )
         self._check_ranges()
-        epochs = np.where(np.isnan(self["epoch_jd_tdb"]), self["tp_jd_tdb"], self["epoch_jd_tdb"])
+        epochs = self._epochs()
         self.refuse(np.isnan(epochs), "the epoch is missing")
         self.refuse(
             (epochs < FIRST_JD) | (epochs > LAST_JD), lambda row: f"the epoch {epochs[row]} is outside {COVERAGE}"
@@ -152,10 +178,19 @@ class Rows:
             "nongrav": self._nongrav(names),
             **(others or {}),
         }
+        if self._caveats:
+            columns["caveats"] = pa.array(map(self._caveats.get, range(len(epochs))), pa.string())
         good = np.ones(len(epochs), bool)
         good[list(self._faults)] = False
         notes = [Note(int(self.lines[row]), f"passed over: {why}") for row, why in sorted(self._faults.items())]
-        return Batch(table_from(columns).filter(good), notes, warnings)
+        orbits = table_from(columns).filter(good)
+        return Batch(orbits, notes, warnings + caveats_of(orbits))
+
+
+def look_rounded(angles_deg: ArrayLike) -> bool:
+    """Whole degrees are taken to be meant exactly."""
+    angles = np.nan_to_num(np.asarray(angles_deg)).clip(-720, 720)
+    return bool(np.any(angles % 1) and np.allclose(angles.round(2), angles, 0, 1e-9))
 
 
 def uncertainty_codes(cells: pa.Array) -> pa.Array:
@@ -164,14 +199,15 @@ def uncertainty_codes(cells: pa.Array) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(cells, "^[0-9DEF]$"), cells, None)
 
 
-def batch_of(records: Sequence[tuple[int, dict[str, Any]]]) -> Batch:
+def batch_of(records: Sequence[tuple[int, dict[str, Any]]], notes: Sequence[Note] = ()) -> Batch:
     """From a line number and the values of each orbit, for formats that are read one orbit at a time."""
     rows, whole = Rows([line for line, _ in records]), ("name", "mpc_uncertainty", "covariance", "covariance_terms")
     for name in {name for _, record in records for name in record} - {*whole, "warnings"}:
         rows.values[name] = np.array([record.get(name) for _, record in records], dtype=float)
     others = {name: pa.array([each.get(name) for _, each in records], ORBIT_SCHEMA.field(name).type) for name in whole}
     others["mpc_uncertainty"] = uncertainty_codes(others["mpc_uncertainty"])
+    for row, (_, record) in enumerate(records):
+        for warning in record.get("warnings", ()):
+            rows.warn([row], warning.encode(errors="replace").decode())
     batch = rows.finish(others.pop("name").fill_null(""), others)
-    return batch._replace(
-        warnings=batch.warnings + [warning for _, record in records for warning in record.get("warnings", ())]
-    )
+    return batch._replace(notes=sorted([*notes, *batch.notes]))

@@ -8,15 +8,22 @@ from typing import Any
 import numpy as np
 
 from osculate.arrays import Floats
+from osculate.constants import AU_KM, DAY_S
 from osculate.dynamics.osculating import state_of
 from osculate.errors import InputError, quoted
 from osculate.formats.numbers import read_number
-from osculate.orbit import INVERSE_SQUARE, NONGRAV_TERMS, STATE_COLUMNS, covariance_terms, require_covariance
+from osculate.formats.orbits.rows import ANGLES, ROUNDED, look_rounded
+from osculate.orbit import INVERSE_SQUARE, NONGRAV_TERMS, STATE_COLUMNS, WATER_ICE, covariance_terms, require_covariance
 from osculate.orbit_table import BRIGHTNESS
 from osculate.sky.frames import from_ecliptic
 from osculate.sky.utc import MJD_ZERO_JD
 
-JPL_LAW = {"ALN": "alpha", "R0": "r0_au", "NM": "m", "NN": "n", "NK": "k"}
+_JPL_LAW = {"ALN": "alpha", "R0": "r0_au", "NM": "m", "NN": "n", "NK": "k"}
+JPL_FORCES = (*NONGRAV_TERMS, "DT", "AMRAT", *_JPL_LAW)
+# A1 for a square metre to the kilogram that absorbs all of the Sun's 1,361 W/m^2.
+_SUNLIGHT_AU_D2 = 1361 / 299_792_458 * DAY_S**2 / (1000 * AU_KM)
+# OrbFit gives an area-to-mass ratio in m^2/t, and a Yarkovsky term in 1e-10 au/day^2.
+ORBFIT_TERMS = {"A1": _SUNLIGHT_AU_D2 / 1000, "A2": 1e-10}
 _SBDB_ELEMENTS = {"e": "e", "q": "q_au", "tp": "tp_jd_tdb", "om": "node_deg", "w": "peri_deg", "i": "i_deg"}
 _SBDB_LABELS = ["e", "q", "tp", "node", "peri", "i"]
 _ELEMENT_NUDGES = np.array([1e-7, 1e-7, 1e-3, 1e-4, 1e-4, 1e-4])
@@ -38,7 +45,20 @@ def left_out(name: str, terms: list[str]) -> list[str]:
     return [f"{name}: the force model has no term {' or '.join(terms)}, so it was left out"] * bool(terms)
 
 
-def _with_covariance(matrix: Floats, by_state: Floats, terms: list[str]) -> dict[str, Any]:
+def jpl_forces(name: str, model: dict[str, float]) -> dict[str, Any]:
+    """JPL lists only what differs from the law for water ice. An area-to-mass ratio is an A1 under 1/r^2."""
+    forces: dict[str, Any] = {term: model[term] for term in (*NONGRAV_TERMS, "DT") if term in model}
+    law = WATER_ICE._replace(**{ours: model[theirs] for theirs, ours in _JPL_LAW.items() if theirs in model})
+    unknown, pushed = [term for term in model if term not in JPL_FORCES], any(map(forces.get, NONGRAV_TERMS))
+    if model.get("AMRAT") and pushed and (law.m, law.k, forces.get("DT", 0)) != (2, 0, 0):
+        unknown.append("AMRAT beside outgassing")
+    elif model.get("AMRAT"):
+        law = law if pushed else INVERSE_SQUARE
+        forces["A1"] = forces.get("A1", 0.0) + model["AMRAT"] * _SUNLIGHT_AU_D2 / (law.alpha * law.r0_au**2 or np.nan)
+    return forces | law._asdict() | {"warnings": left_out(name, unknown)}
+
+
+def with_covariance(matrix: Floats, by_state: Floats, terms: list[str]) -> dict[str, Any]:
     """`by_state` has the state's derivatives by the first six rows; the rest are the terms."""
     require_covariance(matrix)
     change = np.eye(len(matrix))
@@ -55,6 +75,11 @@ def _state_partials(elements: dict[str, float], epoch: float) -> Floats:
     nudged = centre + np.multiply.outer([1, -1], np.diag(_ELEMENT_NUDGES))
     ahead, behind = state_of(dict(zip(elements, np.moveaxis(nudged, -1, 0), strict=True)), 0.0)
     return (ahead - behind).T / (2 * _ELEMENT_NUDGES)
+
+
+def _has_three_digits(listed: dict[str, str]) -> bool:
+    """As a reply has unless full precision was asked for."""
+    return all(len(listed[label].replace(".", "").lstrip("0")) <= 3 for label in ("e", "q", "om", "w", "i"))
 
 
 def read_sbdb(document: dict[str, Any]) -> dict[str, Any]:
@@ -74,10 +99,11 @@ def read_sbdb(document: dict[str, Any]) -> dict[str, Any]:
             for each in document.get("phys_par") or ()
             if each["name"] in BRIGHTNESS
         },
-        **{JPL_LAW.get(term, term): value for term, value in model.items() if term in (*JPL_LAW, *NONGRAV_TERMS)},
+        **jpl_forces(name, model),
         "mpc_uncertainty": str(orbit.get("condition_code")),
-        "warnings": left_out(name, [term for term in model if term not in (*JPL_LAW, *NONGRAV_TERMS)]),
     }
+    if look_rounded([elements[angle] for angle in ANGLES]) or _has_three_digits(listed):
+        record["warnings"].append(f"{name}: {ROUNDED}")
     if not spread:
         return record
     labels, matrix = spread["labels"], _array(spread["data"], "the covariance")
@@ -88,7 +114,9 @@ def read_sbdb(document: dict[str, Any]) -> dict[str, Any]:
         return record
     terms = [term for term in NONGRAV_TERMS if term in labels and term in model]
     rows = [labels.index(label) for label in _SBDB_LABELS + terms]
-    return record | _with_covariance(matrix[np.ix_(rows, rows)], _state_partials(elements, epoch), terms)
+    if fixed := [label for label in ("DT", "AMRAT") if label in labels]:
+        record["warnings"].append(f"{name}: {' and '.join(fixed)} is held fixed, so the sigmas are only a guide")
+    return record | with_covariance(matrix[np.ix_(rows, rows)], _state_partials(elements, epoch), terms)
 
 
 def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
@@ -126,7 +154,7 @@ def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
         return record
     rows, units = [*range(6), *known], [*[1.0] * 6, *(unit for _, unit in known.values())]
     matrix = _array([[fit["covariance"][f"cov{min(i, j)}{max(i, j)}"] for j in rows] for i in rows], "the covariance")
-    return record | _with_covariance(matrix * np.outer(units, units), turn, [term for term, _ in known.values()])
+    return record | with_covariance(matrix * np.outer(units, units), turn, [term for term, _ in known.values()])
 
 
 def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
@@ -141,5 +169,5 @@ def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
     if orbit.get("covariance"):
         matrix = _array(orbit["covariance"], "the covariance")
         terms = covariance_terms(len(matrix), record if nongrav else None, orbit.get("covariance_terms"))
-        record |= _with_covariance(matrix, np.eye(6), terms)
+        record |= with_covariance(matrix, np.eye(6), terms)
     return record | {"name": str(orbit.get("name", ""))}
