@@ -13,7 +13,7 @@ from osculate.errors import InputError, naming
 from osculate.formats.names import Wanted, name_index
 from osculate.formats.orbits.reading import open_orbits
 from osculate.formats.orbits.rows import Batch
-from osculate.orbit_table import ORBIT_SCHEMA, table_of
+from osculate.orbit_table import ORBIT_SCHEMA, caveats_of, table_of, with_all_columns
 from osculate_jobs.kinds.base import Request, require_work
 from osculate_jobs.kinds.targets import TargetsSchema
 from osculate_jobs.orbit_parts import names_key, store_parts
@@ -24,7 +24,9 @@ from osculate_worker.runner import Context, Resolved
 def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterator[pa.Table]:
     with naming("orbit_file"):
         for batch in open_orbits(io.BytesIO(text.encode(errors="replace"))).batches:
-            warnings += [*batch.warnings, *(f"orbit_file: {note}" for note in batch.notes)]
+            of_orbits = set(caveats_of(batch.orbits))
+            warnings += [warning for warning in batch.warnings if warning not in of_orbits]
+            warnings += [f"orbit_file: {note}" for note in batch.notes]
             yield (
                 batch.orbits.take(wanted.possible_rows(name_index(batch.orbits["name"].to_pylist())))
                 if wanted
@@ -35,7 +37,7 @@ def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterato
 def _from_catalogue(parts: list[dict[str, Any]], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
     for part in parts:
         if len(rows := wanted.possible_rows(store.get_mapped(names_key(part))["entry"].to_numpy())):
-            yield store.get_table(part["key"]).take(rows)
+            yield with_all_columns(store.get_table(part["key"]).take(rows))
 
 
 def unresolved(request: Request) -> bool:
@@ -60,7 +62,7 @@ def chosen_orbits(request: Request, context: Context) -> Batch:
         with naming("names"):
             rows, complaints = wanted.choose(orbits["name"].to_pylist())
         orbits, warnings = orbits.take(rows), [f"names: {complaint}" for complaint in complaints] + warnings
-    return Batch(orbits, [], warnings)
+    return Batch(orbits, [], caveats_of(orbits) + warnings)
 
 
 def resolved(

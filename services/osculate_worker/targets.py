@@ -42,6 +42,11 @@ class Targets:
     def part(self, part: dict[str, Any]) -> pa.Table:
         return _stored_part(self._store, part["key"]).slice(part["first"], part["count"])
 
+    def uncertainty_codes(self, rows: slice) -> list[str | None]:
+        """The MPC's U of each orbit. Empty for orbits that the request itself lists."""
+        parts = _narrowed(self._request.get("orbit_parts", []), rows)
+        return [code for part in parts for code in self.part(part)["mpc_uncertainty"].to_pylist()]
+
     def __getitem__(self, rows: slice) -> list[Orbit]:
         if "orbit_parts" not in self._request:
             return [orbit_from_json(each) for each in self._request["orbits"][rows]]

@@ -157,3 +157,11 @@ def test_a_long_list_of_bare_states_gives_what_the_full_schema_gives(client):
     assert quick.table("ephemeris") == full.table("ephemeris")
     orbits[5000]["state"][3] = 6.0
     assert "orbits.5000.state: The velocity" in client.refusal("ephemeris", {"orbits": orbits, "times": TONIGHT})
+
+
+def test_what_loading_warned_of_is_said_by_each_job_that_uses_the_orbit(client):
+    table = "full_name,e,q,i,om,w,tp,ma\nVague,.1,2,7.123,80,10,2461000.5,\nSure,.1,2,7.123,80,10,2461000.5,20\n"
+    load(client, "undated", table.encode())
+    for asked, said in (({}, True), ({"names": ["Vague"]}, True), ({"names": ["Sure"]}, False)):
+        assert any("no epoch" in warning for warning in names(client, "undated", **asked)[1]) == said
+    client.delete("/v1/catalogues/undated")

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from osculate.ephemeris.options import EphemerisOptions
+from osculate.ephemeris.runoff import runoff_warnings
 from osculate.ephemeris.tables import Ephemeris, Viewpoint
 from osculate.orbit import Orbit
 from osculate.provenance import force_caveats, provenance
@@ -26,6 +27,7 @@ from osculate_worker.targets import Targets, for_rows
 resolve = functools.partial(resolve_targets, EphemerisSchema())
 
 _ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 4096, 2.0
+_MOST_NAMED = 20
 
 
 def split(request: Request, context: Context) -> list[Request]:
@@ -49,6 +51,12 @@ def _viewpoint(times: Instants, options: EphemerisOptions, first: int) -> Viewpo
     return Viewpoint(times[rows], options)
 
 
+def _runoff_warnings(request: Request, context: Context, rows: slice, block: list[Any], times: Instants) -> list[str]:
+    if not (codes := Targets(request, context.store).uncertainty_codes(rows)):
+        return []
+    return runoff_warnings(block, codes, times.jd_tdb, by_name=request["n_objects"] <= _MOST_NAMED)
+
+
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the first object and the first time still to be done."""
     times, options = to_instants(request["times"]), to_options(request)
@@ -70,6 +78,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         summary |= {"orbit": orbit_to_json(block[0])} if request["n_objects"] == 1 else {}
         if observed and any(isinstance(each, Orbit) and each.samples is not None for each in block):
             summary["has_samples"] = True
+        rough = _runoff_warnings(request, context, slice(first, first + size), block, times)
         ephemeris = Ephemeris(block, times, options, context.tick)
         for row in range(first_time if first == start else 0, len(times), _ROWS_PER_STEP):
             following = (first, row + _ROWS_PER_STEP) if row + _ROWS_PER_STEP < len(times) else (first + len(block), 0)
@@ -79,5 +88,5 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
                 provenance=source,
                 tables={name: _filtered(ephemeris.table(viewpoint(row)), request)},
                 summary=summary,
-                warnings=caveats + ephemeris.warnings if row == 0 else [],
+                warnings=caveats + ephemeris.warnings + rough if row == 0 else [],
             )

@@ -79,7 +79,7 @@ class TargetsSchema(KindSchema):
     orbits = OrbitList(_MOST_ORBITS)
     orbit_file = fields.String(
         validate=Length(min=1, error="Is empty."),
-        metadata=doc("MPCORB or CometEls lines, JSON from the MPC or SBDB, a CSV table, or a Horizons output"),
+        metadata=doc("MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a Horizons output"),
     )
     catalogue = fields.String(metadata=doc("The name of a stored catalogue"))
     orbit_job = fields.String(validate=Length(1, 64), metadata=doc("The id of a finished orbit-determination job"))
@@ -121,7 +121,10 @@ class TargetsSchema(KindSchema):
         else:
             return request, []
         stored = {"catalogue_versions": [each.version for each in catalogues]}
-        return request | stored | {"orbit_parts": [part for each in catalogues for part in each.parts]}, []
+        parts = [part for each in catalogues for part in each.parts]
+        # The worker that looks names up gives the caveats of those orbits alone.
+        caveats = [] if "names" in request else [caveat for part in parts for caveat in part.get("caveats", ())]
+        return request | stored | {"orbit_parts": parts}, list(dict.fromkeys(caveats))
 
     def cost_s(self, request: Request, settings: Settings) -> float:
         """Refuses a job that passes a limit. A worker asks again once it has read a file or looked names up."""
