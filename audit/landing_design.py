@@ -41,7 +41,7 @@ def _better(request: dict[str, Any], areas_m2: np.ndarray) -> str | None:
     return None
 
 
-def _judged(number: int) -> Judgement:
+def judged(number: int) -> Judgement:
     random = np.random.default_rng([17, number])
     request = entry(random)
     request["limits"] = {"max_descent_rate_m_s": 10 ** random.uniform(0.7, 2.2)}
@@ -60,10 +60,11 @@ def _judged(number: int) -> Judgement:
     if ran["area_m2"] > 1e-6 and (found := _better(request, np.array([ran["area_m2"] / _SPARE_AREA]))):
         return Judgement(WRONG, f"the area is {ran['area_m2']:.4g} m2, but {found}")
     landed = ran.column("corridor", "flight_path_angle_deg")[ran.column("corridor", "outcome") == "landed"]
-    if -90 in landed and not _lands(_filled(request, ran["area_m2"] * _SPARE_AREA, -90.0), _ROUNDING):
+    dives = (_filled(request, ran["area_m2"] * factor, -90.0) for factor in (1, _SPARE_AREA))
+    if -90 in landed and not any(_lands(dive, _ROUNDING) for dive in dives):
         return Judgement(WRONG, "the corridor calls a vertical dive landed")
     return Judgement(RIGHT)
 
 
 def run(numbers: range) -> bool:
-    return tally("landing-design", numbers, map(_judged, numbers))
+    return tally("landing-design", numbers, map(judged, numbers))

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from audit.landing_design import judged
 from audit.scipy_flight import flown
+from audit.tally import RIGHT
 from tests.runners import run_kind
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "requests"
@@ -73,3 +75,8 @@ def test_area_and_angle_are_found_together_where_the_air_is_too_thin_for_termina
     assert true.descent_rate_m_s == pytest.approx(150, rel=2e-3)
     landed = ran.column("corridor", "outcome") == "landed"
     assert ran.column("corridor", "descent_rate_m_s")[landed].max() <= 150
+
+
+@pytest.mark.parametrize("number", [3, 420, 454], ids=["narrow best angle", "area eases the drag", "late parachute"])
+def test_no_grid_of_angles_and_areas_beats_a_design(number):
+    assert judged(number).outcome == RIGHT

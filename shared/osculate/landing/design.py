@@ -2,13 +2,14 @@
 
 import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 
-from osculate.arrays import Tick, no_tick
+from osculate.arrays import Floats, Tick, no_tick
 from osculate.errors import InputError
 from osculate.landing.case import Case, Limits, Start
 from osculate.landing.corridor import Corridor, Freedom, find_corridor, launch_start
@@ -24,6 +25,9 @@ _MARGIN = 2e-6
 # Descent rates within the first share are alike. The least area works for one launch alone, so a corridor is sought for
 # the second factor more.
 _ALIKE, _SLACK = 0.002, 1.02
+_ZOOMS, _EACH_SIDE = 3, 8
+# Where the drag is too great, areas up to this many times the least for the descent are tried.
+_MORE_AREA = (4, 16, 64, 256)
 
 
 class Unknowns(NamedTuple):
@@ -123,22 +127,36 @@ def _all_sink_alike(corridor: Corridor) -> bool:
     return not len(rates) or bool(np.ptp(rates) <= _ALIKE * rates.min())
 
 
-def _least_over_launches(
-    case: Case, which: int, corridor: Corridor, guess: float, tick: Tick
-) -> tuple[Start, float] | None:
-    """Of the launches that came down in a survey, the one that lands with the least area."""
-    tried = corridor.tried
-    rows = np.flatnonzero(tried.grounded)
-    rows = rows[np.unique(np.c_[tried.angles, tried.speeds][rows], axis=0, return_index=True)[1]]
-    best: tuple[Start, float] | None = None
-    for row in rows[np.argsort(tried.descent_rates[rows])]:
-        trial = replace(_for_survey(case), start=launch_start(case, tried.speeds[row], tried.angles[row]))
+def _least_among(case: Case, which: int, launches: Floats, known: float, tick: Tick) -> tuple[int, float] | None:
+    """Of some rows of angle and speed, the one that lands with the least area. `known` is a guess at it."""
+    best: tuple[int, float] | None = None
+    for row, (angle, speed) in enumerate(launches):
+        trial = replace(_for_survey(case), start=launch_start(case, speed, angle))
         # Only a launch that does with less than the best so far needs an area of its own.
         if best and _sinking_excess(with_area(trial, which, best[1] / _SLACK**0.1), tick) > 0:
             continue
-        area = _least_area(trial, which, best[1] if best else guess, tick)
+        area = _least_area(trial, which, best[1] if best else known, tick)
         if area and (not best or area < best[1]) and fly(with_area(trial, which, area), tick=tick).outcome == "landed":
-            best = trial.start, area
+            best = row, area
+    return best
+
+
+def _least_over_launches(
+    case: Case, which: int, corridor: Corridor, guess: float, tick: Tick
+) -> tuple[Start, float] | None:
+    """The best of the launches that came down in a survey, and then of those ever closer around it."""
+    tried, best = corridor.tried, None
+    launches, rows = np.unique(np.c_[tried.angles, tried.speeds], axis=0, return_index=True)
+    order = np.argsort(tried.descent_rates[rows])
+    order = order[tried.grounded[rows][order]]
+    for _ in range(_ZOOMS):
+        if not (found := _least_among(case, which, launches[order], best[1] if best else guess, tick)):
+            break
+        row = order[found[0]]
+        before, middle, after = launches[[max(row - 1, 0), row, min(row + 1, len(launches) - 1)]]
+        best = launch_start(case, middle[1], middle[0]), found[1]
+        launches = np.r_[np.linspace(before, middle, _EACH_SIDE, False), np.linspace(middle, after, _EACH_SIDE + 1)]
+        order = np.argsort(np.abs(np.arange(len(launches)) - _EACH_SIDE))
     return best
 
 
@@ -154,10 +172,48 @@ def _jointly(case: Case, which: int, freedom: Freedom, first: Design, tick: Tick
     return Design(flight.outcome == "landed", _reason(flight), area, flight, corridor)
 
 
+def _least_that_does(does: Callable[[float], bool], short: float, enough: float, ratio: float) -> float:
+    while enough > ratio * short:
+        middle = math.sqrt(short * enough)
+        short, enough = (short, middle) if does(middle) else (middle, enough)
+    return enough
+
+
+def _with_more_area(case: Case, which: int, freedom: Freedom, short: float, tick: Tick) -> Design | None:
+    """A larger area brakes higher up, which may bring the drag within its limit."""
+
+    def surveyed(area: float) -> Corridor | None:
+        free = freedom.speed or freedom.angle
+        return find_corridor(_for_survey(with_area(case, which, area)), freedom, tick) if free else None
+
+    def lands(area: float) -> bool:
+        return fly(refined(with_area(case, which, area)), tick=tick).outcome == "landed"
+
+    def any_lands(area: float) -> bool:
+        return bool(corridor.edges) if (corridor := surveyed(area)) else lands(area)
+
+    enough = next((short * factor for factor in _MORE_AREA if any_lands(short * factor)), None)
+    if enough is None:
+        return None
+    enough = _least_that_does(any_lands, short, enough, _SLACK**0.5) * _SLACK**0.5
+    if corridor := surveyed(enough):
+        case = replace(case, start=corridor.starts[0])
+    area = _least_that_does(lands, short, enough, 1 + _MARGIN)
+    flight = fly(refined(with_area(case, which, area)), tick=tick)
+    return Design(True, _reason(flight), area, flight, corridor) if flight.outcome == "landed" else None
+
+
 def design(case: Case, unknowns: Unknowns | None = None, tick: Tick = no_tick) -> Design:
-    """Where the area hardly depends on the launch, the two are found in turn until the area settles."""
     which, *free = unknowns or Unknowns()
-    freedom, corridor, area = Freedom(*free), None, math.nan
+    found = _for_descent(case, which, Freedom(*free), tick)
+    if which is not None and found.flight.outcome == "destroyed":
+        return _with_more_area(case, which, Freedom(*free), found.area_m2, tick) or found
+    return found
+
+
+def _for_descent(case: Case, which: int | None, freedom: Freedom, tick: Tick) -> Design:
+    """Where the area hardly depends on the launch, the two are found in turn until the area settles."""
+    corridor, area = None, math.nan
     if which is not None:
         if math.isinf(case.limits.max_descent_rate_m_s):
             raise InputError("limits: an area can be found only with max_descent_rate_m_s")
