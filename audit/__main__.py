@@ -4,10 +4,13 @@ import importlib
 import os
 import sys
 
-KINDS = ("orbit_determination", "nbody", "landing", "landing_design", "orbit_files")
+KINDS = (
+    *("orbit_determination", "observation_check", "orbit_files", "ephemeris", "close_approaches", "field_search"),
+    *("kepler", "two_body", "masses", "three_body", "nbody", "landing", "landing_design", "landing_dispersion"),
+)
 
 
-def main(requests: str = "300", first: str = "0", *kinds: str) -> int:
+def main(requests: str = "500", first: str = "0", *kinds: str) -> int:
     if unknown := set(kinds) - set(KINDS):
         sys.exit(f"no audit of {', '.join(unknown)}; choose from {', '.join(KINDS)}")
     # This must precede numpy's import.

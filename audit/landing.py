@@ -45,7 +45,7 @@ def entry(random: np.random.Generator) -> dict[str, Any]:
     }
 
 
-def _judged(number: int) -> Judgement:
+def judged(number: int) -> Judgement:
     random = np.random.default_rng([16, number])
     request = entry(random)
     # Under a parachute the flight is vertical, where lift has no direction and the two models part ways.
@@ -64,4 +64,4 @@ def _judged(number: int) -> Judgement:
 
 
 def run(numbers: range) -> bool:
-    return tally("landing", numbers, map(_judged, numbers))
+    return tally("landing", numbers, map(judged, numbers))

@@ -20,6 +20,8 @@ class Body:
         self._extras = assist.Extras(self._simulation, ephemeris)
         # The default step control stalls on rounding errors close to a planet.
         self._simulation.ri_ias15.adaptive_mode = 2
+        # At its default tolerance, this mode steps over a pass a few million km from Venus or Mars.
+        self._simulation.ri_ias15.epsilon = 1e-13
         self._simulation.t = epoch_jd - ephemeris.jd_ref
         x, y, z, vx, vy, vz = state + self.major("Sun", epoch_jd)
         self._simulation.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)

@@ -32,7 +32,7 @@ def filled_cells(cells: Iterable[tuple[str, str]]) -> dict[str, str]:
     return {
         name: cell
         for name, cell in cells
-        if name and (cell.lower() not in EMPTY or (name == "trksub" and cell.lower() in _POSSIBLE_NAMES))
+        if name and (cell.lower() not in EMPTY or (name in ("trksub", "objid") and cell.lower() in _POSSIBLE_NAMES))
     }
 
 

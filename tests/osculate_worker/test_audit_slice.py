@@ -1,0 +1,18 @@
+"""The first requests of each audit whose referee needs no environment of its own."""
+
+import importlib
+
+import pytest
+
+from audit.tally import NEEDLESS, WRONG
+
+KINDS = (
+    *("observation_check", "kepler", "two_body", "masses", "three_body"),
+    *("landing", "landing_design", "landing_dispersion"),
+)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_result_is_silently_wrong_or_needlessly_warned(kind):
+    judgements = map(importlib.import_module(f"audit.{kind}").judged, range(24))
+    assert [each for each in judgements if each.outcome in (WRONG, NEEDLESS)] == []
