@@ -116,7 +116,7 @@ def _oef(orbit: Elements, random: np.random.Generator) -> str:
 
 def _jpl_elements(orbit: Elements, _: np.random.Generator) -> str:
     return (
-        " Num   Name              Epoch      a          e        i         w        Node        M         H    G   Ref\n"
+        " Num   Name              Epoch      a          e        i         w        Node        M         H    G  Ref\n"
         + " ".join("-" * width for width in (6, 17, 5, 10, 10, 9, 9, 9, 11, 5, 5, 10))
         + f"\n     7 {'Body':17} {orbit.mjd} {orbit.a:10.7f} {orbit.e:10.8f} {orbit.i:9.5f} {orbit.peri:9.5f} "
         f"{orbit.node:9.5f} {orbit.anomaly:11.7f} 15.00  0.15 JPL 1\n"
@@ -134,7 +134,7 @@ def _astorb(orbit: Elements, _: np.random.Generator) -> str:
 
 def _comet_json(orbit: Elements, _: np.random.Generator) -> str:
     (passage, day), (epoch, _day) = _date(orbit.tp), _date(orbit.jd)
-    item = {"Year_of_perihelion": passage.year, "Month_of_perihelion": passage.month, "Day_of_perihelion": day}
+    item = {"Year_of_perihelion": float(passage.year), "Month_of_perihelion": passage.month, "Day_of_perihelion": day}
     shape = {"Perihelion_dist": orbit.q, "e": orbit.e, "Peri": orbit.peri, "Node": orbit.node, "i": orbit.i}
     when = {"Epoch_year": epoch.year, "Epoch_month": epoch.month, "Epoch_day": epoch.day}
     return json.dumps([{**item, **shape, **when, "Designation_and_name": "999P/Body"}])

@@ -22,7 +22,7 @@ _UNCERTAINTY = ("condition_code", "u", "orbit_uncertainty", "mpc_uncertainty")
 _WHOLE_NAMES = ("object", "full_name", "targetname", "designation_and_name", "objid", "oid", "s3mid")
 _DESIGNATIONS = ("principal_desig", "designation", "pdes")
 _MPC_NONGRAV_AU_D2 = 1e-8
-_NO_EPOCH = "the file has no epoch column, so each orbit is taken to osculate at its perihelion"
+_NO_EPOCH = "the file gives no epoch for some or all orbits, so they are taken to osculate at perihelion"
 # Under these headings a time may be a JD, an MJD or a date like 20240718.25, which lie thousands of years apart.
 _ANY_TIME, _GREATEST_MJD, _WRITTEN_DATES = ("epoch", "tp", "t_0", "t_p"), 200_000, (1e7, 3e7)
 _SERIES = "some objects have rows at several times; the first row of each is its orbit"
@@ -93,8 +93,7 @@ class ColumnReader:
             rows.refuse(other.to_numpy(zero_copy_only=False), "FORMAT must be KEP or COM, which are about the Sun")
         if look_rounded([rows[name] for name in ANGLES]):
             rows.warn(range(len(lines)), ROUNDED)
-        if "epoch_jd_tdb" not in chosen:
-            rows.warn(np.flatnonzero(np.isnan(rows["M_deg"])).tolist(), _NO_EPOCH)
+        rows.warn(np.flatnonzero(np.isnan(rows["epoch_jd_tdb"]) & np.isnan(rows["M_deg"])).tolist(), _NO_EPOCH)
         codes = next((columns[heading] for heading in _UNCERTAINTY if heading in columns), blank)
         batch = rows.finish(_names(columns, blank), {"mpc_uncertainty": uncertainty_codes(codes)})
         return self._first_of_each(batch) if "object" in columns or "targetname" in columns else batch

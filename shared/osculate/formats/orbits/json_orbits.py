@@ -15,6 +15,7 @@ import pyarrow as pa
 from osculate.errors import InputError, quoted
 from osculate.formats.astrometry import Note
 from osculate.formats.mpc_json import parse_json
+from osculate.formats.numbers import read_number
 from osculate.formats.orbits.columns import ColumnReader
 from osculate.formats.orbits.headings import plain_headings
 from osculate.formats.orbits.horizons import read_reply
@@ -81,10 +82,19 @@ def _unwrapped(item: Any) -> Iterator[Any]:
         yield _comet(item) if "Year_of_perihelion" in item else item
 
 
+def _plain_number(cell: Any, factor: float = 1.0) -> str:
+    """Without an exponent or a needless point. What is no number is left for its reader to refuse."""
+    try:
+        return f"{factor * read_number(_text(cell), 'it'):.12g}"
+    except InputError:
+        return _text(cell)
+
+
 def _comet(item: dict[str, Any]) -> dict[str, Any]:
-    dates = {name: " ".join(_text(item.get(part)) for part in parts).strip() for name, parts in _COMET_DATES.items()}
-    slope = _text(item.get("G"))
-    light = {"M1": item.get("H"), "K1": 2.5 * float(slope) if re.fullmatch(r"-?\d+\.?\d*", slope) else slope}
+    dates = {
+        name: " ".join(_plain_number(item.get(part)) for part in parts).strip() for name, parts in _COMET_DATES.items()
+    }
+    light = {"M1": item.get("H"), "K1": _plain_number(item.get("G"), 2.5)}
     return {name: value for name, value in item.items() if name not in ("H", "G")} | dates | light
 
 
