@@ -10,7 +10,7 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.compiled import glue, inline, long_kernel, routine
-from osculate.lanes import WIDTH, load_at, maximum, minimum, rough_inverse_root, store_at
+from osculate.lanes import WIDTH, largest, load_at, maximum, minimum, rough_inverse_root, store_at
 from osculate.nbody.drive import copy_state, drive
 from osculate.nbody.engine import (
     CENTER,
@@ -75,42 +75,53 @@ _TO_TRUE, _FROM_TRUE = _corrector(1), _corrector(-1)
 @inline
 def _shift(source: Floats, target: Floats, row: int, first: int, end: int, by: Triple) -> None:
     """Add to some columns, a whole vector at a time where one fits."""
-    while first < end:
-        if first % WIDTH == 0 and first + WIDTH <= end:
-            write_columns(target, row, first, plus(by, read_columns(source, row, first)))
-            first += WIDTH
-        else:
-            write_column(target, row, first, plus(by, read_column(source, row, first)))
-            first += 1
+    whole = min(-(-first // WIDTH) * WIDTH, end)
+    rest = max(end // WIDTH * WIDTH, whole)
+    for column in range(first, whole):
+        write_column(target, row, column, plus(by, read_column(source, row, column)))
+    for column in range(whole, rest, WIDTH):
+        write_columns(target, row, column, plus(by, read_columns(source, row, column)))
+    for column in range(rest, end):
+        write_column(target, row, column, plus(by, read_column(source, row, column)))
+
+
+@inline
+def _has_inner_particles(field: Field) -> bool:
+    return field.bodies[FOLLOWERS_END, field.sources - 2] > field.sources
 
 
 @inline
 def _from_jacobi(field: Field, source: Floats, target: Floats, row: int, origin: Triple) -> Triple:
     """Put the central body at `origin`, and return where that puts the barycentre."""
-    inner, follower = origin, field.sources
+    inner, follower, last, nested = origin, field.sources, field.sources - 1, _has_inner_particles(field)
     write_column(target, row, CENTER, origin)
     for body in range(CENTER, field.sources):
         if body > CENTER:
             relative = read_column(source, row, body)
             write_column(target, row, body, plus(inner, relative))
             inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
-        end = int(field.bodies[FOLLOWERS_END, body])
-        _shift(source, target, row, follower, end, inner)
-        follower = end
+        if nested and body < last:
+            end = int(field.bodies[FOLLOWERS_END, body])
+            _shift(source, target, row, follower, end, inner)
+            follower = end
+    _shift(source, target, row, follower, target.shape[1], inner)
     return inner
 
 
 @inline
 def _to_jacobi(field: Field, vectors: Floats, row: int) -> None:
     inner, follower = read_column(vectors, row, CENTER), field.sources
+    last, nested = field.sources - 1, _has_inner_particles(field)
     for body in range(CENTER, field.sources):
         if body > CENTER:
             relative = minus(read_column(vectors, row, body), inner)
             write_column(vectors, row, body, relative)
             inner = plus_times(inner, field.bodies[WEIGHT, body], relative)
-        end = int(field.bodies[FOLLOWERS_END, body])
-        _shift(vectors, vectors, row, follower, end, minus(_ORIGIN, inner))
-        follower = end
+        if nested and body < last:
+            end = int(field.bodies[FOLLOWERS_END, body])
+            _shift(vectors, vectors, row, follower, end, minus(_ORIGIN, inner))
+            follower = end
+    _shift(vectors, vectors, row, follower, vectors.shape[1], minus(_ORIGIN, inner))
     write_column(vectors, row, CENTER, inner)
 
 
@@ -187,11 +198,15 @@ def _note_roughness(field: Field, kicks: Floats, state: Floats, end: Floats, ste
         write_columns(end, _LAST_KICK, first, kick)
         write_columns(end, _LAST_CHANGE, first, change)
         squared, distance_squared = dot(bend, bend), dot(position, position)
-        share = squared / (dot(kick, kick) + dot(last, last) + 1e-100)
-        distance = distance_squared * rough_inverse_root(distance_squared)
-        size = (ready * step * step) * squared * distance / (load_at(field.bodies[KEPLER_GM], first) + 1e-100)
-        size *= minimum(1.0 + _ABRUPT_WEIGHT * share * share, _ABRUPT_WEIGHT)
-        store_at(end[STEPS], first, maximum(size, load_at(state[STEPS], first)))
+        gm, worst = load_at(field.bodies[KEPLER_GM], first), load_at(state[STEPS], first)
+        size = (ready * step * step) * squared * load_at(field.bodies[REAL], first)
+        # Most steps are smooth even at the full weight, which shows without a division.
+        allowed = (ROUGHEST / _ABRUPT_WEIGHT) * gm
+        if largest(size * size * distance_squared - allowed * allowed) > 0:
+            share = squared / (dot(kick, kick) + dot(last, last) + 1e-100)
+            size *= distance_squared * rough_inverse_root(distance_squared) / (gm + 1e-100)
+            worst = maximum(worst, size * minimum(1.0 + _ABRUPT_WEIGHT * share * share, _ABRUPT_WEIGHT))
+        store_at(end[STEPS], first, worst)
 
 
 @glue
