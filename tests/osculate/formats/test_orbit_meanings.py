@@ -131,3 +131,9 @@ def test_comets_are_named_from_a_querys_parts():
 def test_cometels_keeps_an_interstellar_bodys_number():
     row = {"object": "3I/ATLAS", "q_au": 1.4, "e": 6.1, "tp_jd_tdb": 2460978.0, "time_jd_tdb": 2461000.5}
     assert cometels_line(row | dict.fromkeys(("peri_deg", "node_deg", "i_deg"), 10.0)).startswith("0003I ")
+
+
+def test_printed_blocks_with_nothing_between_them_keep_their_own_elements():
+    block = "Epoch 2026 Jan. 1.0 TT = JDT 2461041.5\nM 10.1 Peri. 20.1\na 2.5 Node 30.1\ne {} Incl. 5.1\n"
+    orbits = orbits_of(read_orbits(block.format(0.1) + block.format(0.2)).orbits)
+    assert [element_columns(orbit.state, 0.0)["e"] for orbit in orbits] == pytest.approx([0.1, 0.2])

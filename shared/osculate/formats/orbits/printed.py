@@ -24,9 +24,10 @@ def _record(above: list[str], block: list[str]) -> dict[str, Any]:
     text = "\n".join(above[-1:] + block)
     if _OTHER_ORIGIN.search(text):
         raise InputError("the elements must be about the Sun, in the ecliptic of J2000")
-    names = [line for line in above if not _PASSAGE.match(line)]
+    names = [line for line in above if not _PASSAGE.match(line) and not _VALUE.search(line)]
     name = re.sub(r"^Orbital elements:|\s{3,}\S.*", "", names[-1].strip()).strip() if names else ""
-    record: dict[str, Any] = {_LABELS.get(label, label): float(value) for label, value in _VALUE.findall(text)[::-1]}
+    values = _VALUE.findall("\n".join(block))
+    record: dict[str, Any] = {_LABELS.get(label, label): float(value) for label, value in reversed(values)}
     if passage := _PASSAGE.search(text):
         record["tp_jd_tdb"] = calendar_jd(int(passage[1]), 1 + _MONTHS.index(passage[2]), float(passage[3]))
     if code := _UNCERTAINTY.search(text):
@@ -38,9 +39,11 @@ def _record(above: list[str], block: list[str]) -> dict[str, Any]:
 def read_printed(lines: Iterable[str]) -> Batch:
     filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
     starts, records, notes = [index for index, (_, line) in enumerate(filled) if EPOCH_LINE.match(line)], [], []
-    for start, following in zip(starts, [*starts[1:], len(filled) + 1], strict=True):
+    for start, following in zip(starts, [*starts[1:], len(filled)], strict=True):
         above = [line for _, line in filled[max(0, start - 2) : start]]
-        block = [line for _, line in filled[start : max(start + 1, min(start + _BLOCK_LINES, following - 1))]]
+        block = [line for _, line in filled[start : min(start + _BLOCK_LINES, following)]]
+        # Find_Orb prints the next block's perihelion above its epoch.
+        block = [line for line in block if not line.lstrip().startswith("Perihelion")]
         try:
             records.append((filled[start][0], _record(above, block)))
         except InputError as error:
