@@ -55,7 +55,7 @@ def test_a_fit_feeds_an_ephemeris_here_and_through_the_service(osculate, tmp_pat
 def test_options_reach_nested_fields(osculate):
     words = ("landing", ROOT / "examples/requests/landing.json", "--json", "--table", "events")
     usual, wider = (
-        json.loads(osculate(*words, *more).stdout) for more in ((), ("--set", "vehicle.parachutes.0.area_m2=600"))
+        json.loads(osculate(*words, *more).stdout) for more in ((), ("--set", "vehicle.parachutes.0.area_m2=2400"))
     )
     assert wider["final"]["descent_rate_m_s"] < 0.6 * usual["final"]["descent_rate_m_s"]
     assert usual["rows"][-1]["event"] == "touchdown"

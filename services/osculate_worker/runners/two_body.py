@@ -51,14 +51,16 @@ def _transfer_warnings(request: Request, state: Floats) -> list[str]:
     """Near 180 degrees, a small offset from the line between the two places decides the whole plane."""
     if not (problem := request.get("lambert")):
         return []
-    start, end, pole = (
-        unit(spatial_vectors(name, problem.get(name, (0, 0, 1)))) for name in ("departure", "arrival", "pole")
-    )
-    normal, short_deg = unit(np.cross(state[:3], state[3:]) + 1e-300), 180 - np.degrees(angle_between(start, end))
+    start, end = (unit(spatial_vectors(name, problem[name])) for name in ("departure", "arrival"))
+    pole, momentum = spatial_vectors("pole", problem.get("pole", (0, 0, 1))), np.cross(start, state[3:])
+    short_deg = 180 - np.degrees(angle_between(start, end))
+    if short_deg >= _NEARLY_OPPOSITE_DEG or not norm(momentum):
+        return []
+    normal = unit(momentum)
     if (miss := abs(normal @ end)) > _NOTABLE_MISS:
         return [f"the places are taken as opposite and joined across pole, so the arrival is off by {miss:.1e} rad"]
     wanted = np.cross(start, np.cross(pole, start))
-    if short_deg < _NEARLY_OPPOSITE_DEG and (tilt_deg := np.degrees(angle_between(normal, wanted))) > _NOTABLE_TILT_DEG:
+    if (tilt_deg := np.degrees(angle_between(normal, wanted))) > _NOTABLE_TILT_DEG:
         return [
             f"the places are {short_deg:.2g} degrees from opposite, and the only plane through both is tilted "
             f"{tilt_deg:.0f} degrees from the one that pole gives; a small change in either place would swing it"
