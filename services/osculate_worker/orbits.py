@@ -30,8 +30,8 @@ def orbit_to_json(orbit: Orbit) -> dict[str, Any]:
         shape |= {"M1": orbit.M1, "K1": orbit.K1}
     if orbit.nongrav is not None:
         shape["nongrav"] = {**orbit.nongrav._asdict(), "model": orbit.nongrav.model._asdict()}
-        if not orbit.nongrav.DT:
-            del shape["nongrav"]["DT"]
+        if orbit.nongrav.DT:
+            shape["nongrav"]["DT"] = orbit.nongrav.DT
     if orbit.covariance is not None:
         shape |= {"covariance": orbit.covariance.tolist(), "covariance_terms": list(orbit.covariance_terms)}
     return shape

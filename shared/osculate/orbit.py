@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,17 +45,38 @@ WATER_ICE = SublimationLaw(0.1112620426, 2.808, 2.15, 5.093, 4.6142)
 INVERSE_SQUARE = SublimationLaw(1.0, 1.0, 2.0, 0.0, 0.0)
 
 
-class Nongrav(NamedTuple):
-    """Radial, transverse and normal accelerations in au/day^2, each to be multiplied by g(r).
-
-    With a delay `DT`, r is the distance that the body had that many days earlier on its osculating orbit.
-    """
-
+class _Terms(NamedTuple):
     A1: float = 0.0
     A2: float = 0.0
     A3: float = 0.0
     model: SublimationLaw = INVERSE_SQUARE
+
+
+class Nongrav(_Terms):
+    """Radial, transverse and normal accelerations in au/day^2, each to be multiplied by g(r).
+
+    With a delay `DT`, r is the distance that the body had that many days earlier on its osculating orbit. The delay is
+    an attribute and not an item, because callers unpack this as four values.
+    """
+
     DT: float = 0.0
+
+    def __new__(cls, *terms: Any, DT: float = 0.0, **named: Any) -> "Nongrav":
+        made = super().__new__(cls, *terms, **named)
+        made.DT = DT
+        return made
+
+    def _replace(self, **changes: Any) -> "Nongrav":
+        return Nongrav(**{**self._asdict(), "DT": self.DT, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and (*self, self.DT) == (*other, getattr(other, "DT", 0.0))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ def nongravs_of(table: pa.Table) -> list[Nongrav | None]:
     if table["nongrav"].null_count == len(table):
         return []
     return [
-        row and Nongrav._make([*row[:3], SublimationLaw(*row[3:8]), sum(row[8:], 0.0)])
+        row and Nongrav(*row[:3], SublimationLaw(*row[3:8]), DT=sum(row[8:], 0.0))
         for row in table["nongrav"].to_pylist()
     ]
 

@@ -53,7 +53,7 @@ def near_earth(offset_km, velocity_km_s):
     [
         ({}, Nongrav()),
         ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE)),
-        ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE, 60.0)),
+        ({"a_au": 2.2, "e": 0.85, "M_deg": -20}, Nongrav(1e-8, -2e-9, 1e-9, WATER_ICE, DT=60.0)),
     ],
     ids=["asteroid", "comet", "delayed comet"],
 )

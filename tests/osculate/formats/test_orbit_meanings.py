@@ -1,6 +1,7 @@
 """What an orbit file means beyond its six elements: forces, covariance, names and caveats."""
 
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from osculate.formats.orbits.reading import read_orbits
 from osculate.orbit import INVERSE_SQUARE, WATER_ICE
 from osculate.orbit_table import caveats_of, orbits_of, table_of, with_all_columns
 from osculate.sky.frames import to_ecliptic
+from osculate_worker.orbits import orbit_from_json, orbit_to_json
 from tests.runners import run_kind
 
 HEADER = (
@@ -37,8 +39,10 @@ def test_random_orbits_come_back_from_every_format():
 
 def test_jpls_terms_follow_water_ice_unless_another_law_is_given():
     orbit, warnings = only(HEADER + " AMRAT= 0. DT= 45.5\n A1= 1.5D-9 A2= 0. A3= 0.\n")
-    assert (orbit.nongrav, warnings) == ((1.5e-9, 0, 0, WATER_ICE, 45.5), [])
-    assert orbits_of(table_of([orbit]))[0].nongrav == orbit.nongrav
+    assert (*orbit.nongrav, orbit.nongrav.DT, warnings) == (1.5e-9, 0, 0, WATER_ICE, 45.5, [])
+    assert orbits_of(table_of([orbit]))[0].nongrav == orbit.nongrav != orbit.nongrav._replace(DT=0.0)
+    assert pickle.loads(pickle.dumps(orbit.nongrav._replace(A2=1e-9))).DT == 45.5
+    assert orbit_from_json(orbit_to_json(orbit)).nongrav == orbit.nongrav
     with pytest.raises(InputError, match="A1 is not a decimal number"):
         only(HEADER + " A1= 1.5x-9\n")
 
