@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from osculate.arrays import Floats
 from osculate.constants import GM_SUN_AU3_D2, LAST_JD
 from osculate.dynamics.clones import clones
+from osculate.dynamics.family import NEAR_EARTH_AU
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.ephemeris.uncertainty import projected
@@ -26,7 +27,7 @@ from osculate_worker.plots.style import GREY, as_text, say_nothing_to_draw
 from osculate_worker.plots.subject import Subject
 
 _MOST_PANELS, _MOST_SAMPLES, _DAYS_LATER = 4, 1000, 2.0
-_NEAR_EARTH_AU, _VIEW_MARGIN = 1.3, 1.3
+_VIEW_MARGIN = 1.3
 _BOX_CORNERS = np.array([1 + 1j, 1 - 1j, -1 - 1j, -1 + 1j, 1 + 1j])
 
 
@@ -47,7 +48,7 @@ def _draw_cloud(axes: Axes, orbit: Orbit, when: Instants, options: EphemerisOpti
     toward = direction(*np.radians([places[name].to_numpy() for name in ("ra_deg", "dec_deg")]))
     centre = direction(*np.radians([box["search_ra_deg"], box["search_dec_deg"]]))
     east, north = 60 * np.degrees(projected(toward, centre)).T
-    near = elements_from_state(GM_SUN_AU3_D2, np.array([each.state for each in samples])).q < _NEAR_EARTH_AU
+    near = elements_from_state(GM_SUN_AU3_D2, np.array([each.state for each in samples])).q < NEAR_EARTH_AU
     for rows, colour, label in ((~near, "C0", "other orbits"), (near, "C3", "near-Earth orbits")):
         if rows.any():
             axes.scatter(east[rows], north[rows], s=7, color=colour, alpha=0.6, linewidths=0, label=label)

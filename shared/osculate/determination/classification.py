@@ -6,14 +6,14 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.constants import GM_SUN_AU3_D2, J2000_JD
-from osculate.dynamics.family import earth_moid_au, orbit_class, orbit_classes
+from osculate.dynamics.family import NEAR_EARTH_AU, earth_moid_au, orbit_class, orbit_classes
 from osculate.dynamics.satellites import primaries
 from osculate.orbit import Orbit
 from osculate.sky.bodies import EARTH, MOON, SUN
 from osculate.sky.kernels import body_states
 from osculate.twobody.elements import elements_from_state
 
-_NEAR_EARTH_AU, _AGREEING_SHARE = 1.3, 0.95
+_AGREEING_SHARE = 0.95
 _CLASSED = 200
 
 
@@ -29,7 +29,7 @@ def classify(orbit: Orbit, samples: Floats, undetermined: bool, comet: bool, its
     day = orbit.epoch_jd_tdb - J2000_JD
     centres = primaries(np.vstack([orbit.state, samples]) + body_states(SUN, day), day, itself)
     own, others = centres[0], centres[1:]
-    inside = elements_from_state(GM_SUN_AU3_D2, samples).q < _NEAR_EARTH_AU
+    inside = elements_from_state(GM_SUN_AU3_D2, samples).q < NEAR_EARTH_AU
     # The perihelion of a distant planet's moon swings with its motion about the planet, and means nothing.
     neo_probability = float(np.mean(inside & np.isin(others, (SUN, EARTH, MOON))))
     if np.mean(others == own) < _AGREEING_SHARE:

@@ -90,6 +90,11 @@ def middle_epoch(arc: Arc) -> float:
     return float(arc.days_tdb[np.argmin(np.abs(arc.days_tdb - (arc.days_tdb[0] + arc.days_tdb[-1]) / 2))])
 
 
+def thinned(arc: Arc, most: int) -> Arc:
+    """At most so many rows, spread in time."""
+    return arc if len(arc) <= most else arc[spread_in_time(arc, most)]
+
+
 def end_pairs(arc: Arc) -> list[tuple[int, int]]:
     """The first and last rows, then an inner pair that stands in when one of those is a blunder."""
     last, inset = len(arc) - 1, max(1, len(arc) // 6)
@@ -109,7 +114,7 @@ def initial_orbits(arc: Arc, most: int, *, with_grid: bool = True) -> list[Trial
 
 def best_candidates(arc: Arc, centre: int, states: Floats, ranges: Floats, places: Floats, most: int) -> list[Trial]:
     """Of states about a centre at the middle epoch. Those whose pairs of `places` are close count as one."""
-    sample = arc if len(arc) <= _SCORED_OBSERVATIONS else arc[spread_in_time(arc, _SCORED_OBSERVATIONS)]
+    sample = thinned(arc, _SCORED_OBSERVATIONS)
     seen = sample.sightings if centre == SUN else sample.sightings._replace(sun=body_states(centre, sample.days_tdb))
     epoch_tdb, scores, (near, far) = middle_epoch(arc), np.empty(len(states)), places.T
     _score(seen, GM_MAJOR[centre], epoch_tdb, states, ranges, np.empty(len(sample)), scores)

@@ -7,7 +7,7 @@ import numpy as np
 from osculate.arrays import Floats, angle_between, cross, dot, norm, unit
 from osculate.constants import ARCSEC_RAD, AU_KM, SPEED_OF_LIGHT_AU_D
 from osculate.determination.arc import Arc
-from osculate.determination.initial import best_candidates, end_pairs, middle_epoch, spread_in_time
+from osculate.determination.initial import best_candidates, end_pairs, middle_epoch, thinned
 from osculate.determination.model import Trial
 from osculate.dynamics.satellites import GM_MAJOR, hill_radii_au
 from osculate.sky.bodies import BODIES, EARTH, N_MAJOR, SUN
@@ -32,13 +32,9 @@ def lines_to(bodies: np.ndarray | int, arc: Arc) -> Floats:
     return lines - states[..., 3:] * (norm(lines) / SPEED_OF_LIGHT_AU_D)[..., None]
 
 
-def _sample(arc: Arc) -> Arc:
-    return arc if len(arc) <= _ROWS_LOOKED_AT else arc[spread_in_time(arc, _ROWS_LOOKED_AT)]
-
-
 def perturber_observed(arc: Arc) -> int | None:
     """The planet or massive asteroid that most of these positions are of."""
-    sample = _sample(arc)
+    sample = thinned(arc, _ROWS_LOOKED_AT)
     bodies = np.arange(1, len(BODIES) if asteroids_installed() else N_MAJOR)
     lines = lines_to(bodies[:, None], sample)
     radii_au = np.array([BODIES[body].radius_km for body in bodies])[:, None] / AU_KM
@@ -63,7 +59,7 @@ def could_orbit_the_earth(arc: Arc) -> bool:
 
 def bodies_near(arc: Arc) -> list[int]:
     """The Sun, Moon or planets that most of the positions are close enough to, on the sky, to be going round."""
-    sample, bodies = _sample(arc), np.arange(N_MAJOR)
+    sample, bodies = thinned(arc, _ROWS_LOOKED_AT), np.arange(N_MAJOR)
     lines = lines_to(bodies[:, None], sample)
     hill_au = hill_radii_au(body_states(bodies, sample.days_tdb[0]))[:, None]
     reach = np.arctan2(hill_au, norm(lines))
@@ -75,7 +71,7 @@ def window_lengths_days(arc: Arc, centre: int) -> tuple[float, ...]:
     """Long enough to show the centre's pull, and short enough for under half a revolution."""
     if centre == EARTH:
         return 3.0, 0.4, 0.05
-    sample = _sample(arc)
+    sample = thinned(arc, _ROWS_LOOKED_AT)
     across = float(np.median(norm(cross(lines_to(centre, sample), sample.toward))))
     shortest_period = math.tau * math.sqrt(across**3 / GM_MAJOR[centre])
     return min(shortest_period, 400.0), min(shortest_period / 3, 130.0), min(shortest_period / 10, 40.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from osculate.arrays import Floats, norm
-from osculate.constants import AU_KM, J2000_JD, LAST_JD
+from osculate.constants import AU_KM, DAY_S, J2000_JD, LAST_JD
 from osculate.determination.doubts import duration
 from osculate.determination.ensemble import Ensemble, Reading
 from osculate.determination.least_squares import Solution
@@ -93,7 +93,7 @@ def _impact(body: str, probability: float, paths: Paths, days: Floats) -> Impact
     else:
         times, place = np.array([each.day_tdb for each in paths.endings if each.struck == body]), {}
     when = Instants.from_jd([J2000_JD + np.sort(times)[len(times) // 2]], "tdb")
-    return Impact(body, probability, float(when.jd_utc[0]), str(when.iso_utc[0]), float(times.std() * 86_400), **place)
+    return Impact(body, probability, float(when.jd_utc[0]), str(when.iso_utc[0]), float(times.std() * DAY_S), **place)
 
 
 def look_ahead(model: Model, ensemble: Ensemble, last_seen_tdb: float) -> Impact | None:

@@ -18,13 +18,13 @@ import numpy as np
 from osculate.arrays import Floats
 from osculate.compiled import inline, kernel, routine
 from osculate.constants import GM_SUN_AU3_D2, OBLIQUITY_RAD
+from osculate.dynamics.family import NEAR_EARTH_AU
 from osculate.dynamics.satellites import GM_MAJOR, hill_radii_au
 from osculate.sky.bodies import EARTH, MAJOR_NAMES, N_MAJOR, SUN
 from osculate.sky.kernels import body_states
 from osculate.triples import Triple, cross, dot, minus, read
 
 _SHAPE = (29, 8, 11, 18)
-_NEAR_EARTH_AU = 1.3
 # The last bin of eccentricity reaches past 1, where its volume has no bound; its asteroids lie below this.
 _MOST_ASTEROID_E = 0.97
 # Below this q or e, the density in position and velocity stops rising.
@@ -97,7 +97,7 @@ def _densities() -> _Densities:
     volumes = math.tau**3 * GM_SUN_AU3_D2**1.5 / 2 * math.prod(widths)
     orbits = model.counts.sum(axis=3)
     shares = orbits / orbits.sum(axis=(1, 2), keepdims=True) + 1e-5
-    slopes = np.where(model.q_au[1:] <= _NEAR_EARTH_AU, _NEAR_EARTH_SLOPE, _FAINT_SLOPE)
+    slopes = np.where(model.q_au[1:] <= NEAR_EARTH_AU, _NEAR_EARTH_SLOPE, _FAINT_SLOPE)
     numbers = [_log_numbers(model, *pair) for pair in zip(model.counts.sum(axis=(1, 2)), slopes, strict=True)]
     return _Densities(model.q_au, e, minus_cos_i, shares / volumes, np.array(numbers))
 

@@ -16,6 +16,8 @@ _JUPITER_AU, _NEPTUNE_AU = 5.203, 30.1
 _POINTS, _ZOOM_POINTS, _ZOOMS = 720, 65, 4
 # The least distance lies where the body is within this of the Sun, unless it never is.
 _REACH_AU = 4.0
+# A near-Earth body has its perihelion inside this.
+NEAR_EARTH_AU = 1.3
 
 
 def _tisserand(conic: Conic) -> Floats:
@@ -43,7 +45,7 @@ def orbit_classes(states: Floats, comet: bool = False) -> np.ndarray:
         "Atira": a * (1 + e) < 0.983,
         "Aten": a < 1,
         "Apollo": q < 1.017,
-        "Amor": q < 1.3,
+        "Amor": q < NEAR_EARTH_AU,
         "Mars-crosser": (q < 1.666) & (a < 3.2),
         "inner main belt": a < 2.0,
         "main belt": a < 3.2,
