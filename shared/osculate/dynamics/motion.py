@@ -127,3 +127,14 @@ def planets_among(orbits: Sequence[Orbit]) -> dict[int, int]:
 def follow(orbits: Sequence[Orbit], days_tdb: Floats, *, two_body: bool = False, **options: Any) -> Motion:
     """The motion of orbits around the given times; the options are those of `integrate`."""
     return ConicMotion(*_epochs_and_states(orbits)) if two_body else integrate(orbits, days_tdb, **options)
+
+
+def follow_samples(
+    orbit: Orbit, samples: Floats, days_tdb: Floats, *, two_body: bool = False, **options: Any
+) -> Motion:
+    """The motion of other states at an orbit's epoch; the options are those of `propagate`."""
+    epochs = np.full(len(samples), orbit.epoch_jd_tdb - J2000_JD)
+    if two_body:
+        return ConicMotion(epochs, samples)
+    nongravs = [orbit.nongrav] * len(samples) if orbit.nongrav else []
+    return propagate(epochs, samples + body_states(SUN, epochs[:1]), days_tdb, nongravs=nongravs, **options)

@@ -1,5 +1,7 @@
 """Integrate small bodies among the planets."""
 
+import functools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -13,6 +15,7 @@ from osculate.dynamics.march import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route
 from osculate.dynamics.paths import Ending, Paths
 from osculate.dynamics.perturbers import Perturbers, load_perturbers
 from osculate.dynamics.step import Tolerance
+from osculate.dynamics.waypoints import Waypoints, copy_of
 from osculate.errors import InputError
 from osculate.lanes import WIDTH
 from osculate.orbit import Nongrav
@@ -22,6 +25,10 @@ from osculate.sky.kernels import asteroids_installed
 _PIECES_PER_CALL = 2048
 # At the slowest, with variational equations and no table shared, this many steps take about half a second.
 _STEPS_PER_CALL = 40_000
+
+
+class PathsTooLargeError(Exception):
+    """The steps to be kept would pass `most_bytes`. Ask for them a stretch at a time, with `Waypoints`."""
 
 
 @dataclass(frozen=True)
@@ -59,12 +66,17 @@ def empty_pieces(count: int, columns: int) -> Pieces:
     return Pieces(np.empty(count, PIECE), np.empty((count, columns, 6)), np.empty((count, columns, 3, WIDTH)))
 
 
-def _travel(perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick) -> list[Pieces]:
-    parts = []
+def _travel(
+    perturbers: Perturbers, fleet: Fleet, route: Route, tick: Tick, most_bytes: float = math.inf
+) -> list[Pieces]:
+    parts, size = [], 0
     buffer = empty_pieces(_PIECES_PER_CALL, fleet.columns.shape[1])
     while (fleet.travellers["fate"] == Fate.MOVING.value).any():
         kept = march(perturbers, fleet, route, buffer, _STEPS_PER_CALL)
         parts.append(Pieces(*(array[:kept].copy() for array in buffer)))
+        size += sum(array.nbytes for array in parts[-1])
+        if size > most_bytes:
+            raise PathsTooLargeError
         tick()
     return parts
 
@@ -91,12 +103,15 @@ def propagate(
     keep_between: bool = False,
     dynamics: Dynamics | None = None,
     tick: Tick = no_tick,
+    most_bytes: float = math.inf,
+    waypoints: Waypoints | None = None,
 ) -> Paths:
     """Integrate barycentric `states` once, keeping the steps around the wanted times (TDB days from J2000).
 
     `parameters` is 6 for partial derivatives by the initial state, and 9 to add A1, A2 and A3. With
     `observer_reach_au`, the paths also cover the light time to any observer that near the barycentre. With
     `keep_between`, the wanted times are the ends of windows, which may overlap, and the paths cover those whole.
+    `most_bytes` bounds the steps that are kept in each direction.
     """
     dynamics = dynamics or Dynamics()
     wanted = np.sort(np.asarray(wanted_tdb, dtype=float), axis=None)
@@ -120,14 +135,16 @@ def propagate(
         if (wanted[-1] < days.min()) if side else (wanted[0] - margin > days.max()):
             span[:, side] = days
             continue
-        fleet = Fleet(*(array.copy() for array in start))
         route = Route(direction, wanted, reach, dynamics.tolerance, dynamics.most_steps, keep_between)
-        parts += _travel(perturbers, fleet, route, tick)
+        travel = functools.partial(_travel, perturbers, tick=tick)
+        fleet = waypoints.fleet_for(start, route, travel) if waypoints else copy_of(start)
+        parts += travel(fleet, route, most_bytes=most_bytes)
         endings += _endings(fleet.travellers, route)
         span[:, side] = fleet.travellers["day"]
         steps_tried += int(fleet.travellers["tries"].sum())
 
     pieces = Pieces(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+    del parts
     earliest = pieces.spans["day"] + np.minimum(pieces.spans["step"], 0)
     order = np.lexsort((earliest, pieces.spans["body"]))
     pieces = Pieces(*(array[order] for array in pieces))

@@ -1,6 +1,7 @@
 """The least distances of orbits from the Sun, Moon and planets."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from osculate.arrays import Floats, Ints, Tick, dot, no_tick, norm, unit
 from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2, J2000_JD
 from osculate.dynamics.motion import integrate, major_index
 from osculate.dynamics.paths import Ending, Paths
+from osculate.dynamics.propagation import PathsTooLargeError
+from osculate.dynamics.waypoints import Waypoints
 from osculate.ephemeris.impacts import earth_entries
 from osculate.ephemeris.uncertainty import padded_covariances
 from osculate.orbit import Orbit
@@ -83,22 +86,16 @@ def _sigmas(
     return np.where(trusted & np.array([~struck, np.ones_like(struck)]), np.sqrt(np.maximum(variances, 0)), np.nan)
 
 
-def close_approaches(
+def _along(
+    paths: Paths,
     orbits: Sequence[Orbit],
     bodies: Sequence[str],
-    start_jd_tdb: float,
-    stop_jd_tdb: float,
+    window: tuple[float, float],
     max_distance_au: float,
-    tick: Tick = no_tick,
-) -> Approaches:
-    """Rows by object and then time. A path that meets a body's surface has its row at that moment."""
-    first, last, indexes = (
-        start_jd_tdb - J2000_JD,
-        stop_jd_tdb - J2000_JD,
-        [major_index(name) for name in dict.fromkeys(bodies)],
-    )
-    with_partials = any(orbit.covariance is not None for orbit in orbits)
-    paths = integrate(orbits, np.array([first, last]), with_partials=with_partials, keep_between=True, tick=tick)
+    tick: Tick,
+) -> tuple[Ints, pa.Table]:
+    """Each row's orbit, and the rows."""
+    (first, last), indexes = window, [major_index(name) for name in dict.fromkeys(bodies)]
     surveyed, times = _survey(paths, first, last)
     states, found = paths.states_of(surveyed, times), [np.empty((0, 4))]
     for target in indexes:
@@ -135,4 +132,44 @@ def close_approaches(
         "entry_time_utc": pa.array(entries.times_utc, pa.string()).take(entry),
         **{f"entry_{name}": pa.array(getattr(entries, name)).take(entry) for name in ("latitude_deg", "longitude_deg")},
     }
-    return Approaches(pa.table(columns), paths.endings)
+    return objects, pa.table(columns)
+
+
+def _stretches(
+    orbits: Sequence[Orbit], first: float, last: float, most_bytes: float, tick: Tick
+) -> Iterator[tuple[tuple[float, float], Paths]]:
+    """The window with its paths, or else its halves in turn, and theirs if need be."""
+    with_partials = any(orbit.covariance is not None for orbit in orbits)
+    windows, waypoints = [(first, last)], None
+    while windows:
+        start, stop = window = windows.pop()
+        limit = most_bytes if stop - start > _LONGEST_GAP_DAYS else math.inf
+        how = {"keep_between": True, "tick": tick, "most_bytes": limit, "waypoints": waypoints}
+        try:
+            yield window, integrate(orbits, np.array(window), with_partials=with_partials, **how)
+        except PathsTooLargeError:
+            waypoints = waypoints or Waypoints.between([orbit.epoch_jd_tdb for orbit in orbits], np.array(window))
+            windows += [((start + stop) / 2, stop), (start, (start + stop) / 2)]
+
+
+def close_approaches(
+    orbits: Sequence[Orbit],
+    bodies: Sequence[str],
+    start_jd_tdb: float,
+    stop_jd_tdb: float,
+    max_distance_au: float,
+    tick: Tick = no_tick,
+    most_bytes: float = math.inf,
+) -> Approaches:
+    """Rows by object and then time. A path that meets a body's surface has its row at that moment.
+
+    Paths that would pass `most_bytes` are searched a stretch at a time.
+    """
+    objects, tables, endings = [], [], dict[Ending, None]()
+    for window, paths in _stretches(orbits, start_jd_tdb - J2000_JD, stop_jd_tdb - J2000_JD, most_bytes, tick):
+        whose, table = _along(paths, orbits, bodies, window, max_distance_au, tick)
+        objects.append(whose)
+        tables.append(table)
+        endings |= dict.fromkeys(paths.endings)
+    by_object = np.argsort(np.concatenate(objects), kind="stable")
+    return Approaches(pa.concat_tables(tables).take(by_object), tuple(endings))

@@ -1,5 +1,7 @@
 """The observer's table: where a body is in the sky, how it moves, and how well it can be seen."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from osculate.arrays import Floats
@@ -7,7 +9,7 @@ from osculate.dynamics.motion import MajorMotion, Motion
 from osculate.ephemeris.light import sight
 from osculate.ephemeris.magnitudes import major_body_magnitudes, small_body_magnitudes
 from osculate.ephemeris.places import LIGHT_COLUMNS, PLACE_COLUMNS, Standpoint, place_bodies, place_lights
-from osculate.ephemeris.uncertainty import sky_uncertainty
+from osculate.ephemeris.uncertainty import Cloud, sky_uncertainty
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, MOON, SUN
 from osculate.sky.kernels import load_kernels
@@ -31,7 +33,7 @@ def _magnitudes(
 
 
 def observer_columns(
-    motion: Motion, orbits: list[Orbit], clouds: dict[int, Motion], view: Vantage
+    motion: Motion, orbits: list[Orbit], clouds: Mapping[int, Motion | Cloud], view: Vantage
 ) -> dict[str, Floats]:
     """Columns that broadcast to (body, time). `orbits` is empty for major bodies."""
     days, position = view.instants.days_tdb, view.state[:, :3]

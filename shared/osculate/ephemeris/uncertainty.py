@@ -1,7 +1,8 @@
 """Where on the sky an uncertain orbit may be: from its samples if it has them, and else by mapping its covariance."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,18 @@ _LEFT_OUT, _BOX_SIGMAS = 0.0025, 5.614
 # this many times further out than the bulk.
 _CORE_SHARE, _ONE_SIGMA_SHARES, _BULK_SHARE, _STRAY_FACTOR = 0.9, np.array([0.1587, 0.8413]), 0.98, 3.0
 _MARGIN_SAMPLES = 25
-_SIGHTS_AT_ONCE = 200_000
+_SIGHTS_AT_ONCE = 100_000
+
+
+class Cloud(NamedTuple):
+    """An orbit's samples, whose paths are made for a few times at once, since all together they could fill memory."""
+
+    size: int
+    around: Callable[[Floats], Motion]
+
+
+def _as_cloud(samples: Motion | Cloud) -> Cloud:
+    return samples if isinstance(samples, Cloud) else Cloud(len(samples.span_days), lambda days_tdb: samples)
 
 
 def padded_covariances(orbits: Sequence[Orbit]) -> Floats:
@@ -89,7 +101,12 @@ def _of_cloud(toward: Floats) -> Floats:
 
 
 def sky_uncertainty(
-    orbits: list[Orbit], motion: Motion, clouds: dict[int, Motion], seen: Sight, days_tdb: Floats, observer: Floats
+    orbits: list[Orbit],
+    motion: Motion,
+    clouds: Mapping[int, Motion | Cloud],
+    seen: Sight,
+    days_tdb: Floats,
+    observer: Floats,
 ) -> dict[str, Floats]:
     """`clouds` holds the motion of the samples of each orbit that has them."""
     columns = np.full((len(_COLUMNS), *seen.distance.shape), np.nan)
@@ -98,8 +115,11 @@ def sky_uncertainty(
         count = mapping.shape[-1]
         ellipse = _ellipse(mapping @ padded_covariances(orbits)[:, None, :count, :count] @ mapping.swapaxes(-1, -2))
         columns = _listed(ellipse, seen.line, _BOX_SIGMAS * ellipse[0], _BOX_SIGMAS * ellipse[1])
-    for index, cloud in clouds.items():
-        size = max(1, _SIGHTS_AT_ONCE // len(cloud.span_days))
-        for rows in (slice(first, first + size) for first in range(0, len(days_tdb), size)):
-            columns[:, index, rows] = _of_cloud(unit(sight(cloud, days_tdb[rows], observer[rows]).line))
+    for index, samples in clouds.items():
+        cloud, in_order = _as_cloud(samples), np.argsort(days_tdb, kind="stable")
+        size = max(1, _SIGHTS_AT_ONCE // cloud.size)
+        for first in range(0, len(days_tdb), size):
+            rows = in_order[first : first + size]
+            lines = sight(cloud.around(days_tdb[rows]), days_tdb[rows], observer[rows]).line
+            columns[:, index, rows] = _of_cloud(unit(lines))
     return dict(zip(_COLUMNS, columns, strict=True))
