@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from osculate.constants import AU_KM, DAY_S
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Astrometry, Note, Observation, Offset
+from osculate.formats.astrometry import Astrometry, Note, Observation, Offset, shared
 from osculate.formats.designations import plain_designation, temporary_designation
 from osculate.formats.numbers import last_digit, read_number
 from osculate.formats.table_headings import read_angle
@@ -139,7 +139,7 @@ def _station(record: Record) -> str:
 def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
     def optional(name: str, low: float, high: float) -> float | None:
         try:
-            return record.number(name, low, high) if name in record else None
+            return shared(record.number(name, low, high)) if name in record else None
         except InputError as error:
             notes.append(Note(line, f"{error}; the observation is read without it"))
             return None
@@ -152,11 +152,11 @@ def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
     replaced = "X" in (record.text("deprecated", "").upper(), note.upper())
     return Observation(
         line=line,
-        designations=_designations(record),
+        designations=shared(_designations(record)),
         time_utc=time,
         ra_deg=ra % 360,
         dec_deg=dec,
-        station=_station(record),
+        station=shared(_station(record)),
         place=_place(record),
         technique="ccd" if mode in _CCD_MODES else _TECHNIQUES.get(mode, "unknown"),
         has_catalogue=record.text("astCat", "").upper() != "UNK",
@@ -164,10 +164,10 @@ def _optical(line: int, record: Record, notes: list[Note]) -> Observation:
         rms_dec_arcsec=optional("rmsDec", 0, 1e5),
         rms_correlation=optional("rmsCorr", -1, 1) or 0.0,
         rms_time_s=math.hypot(optional("rmsTime", 0, 1e5) or 0, optional("uncTime", 0, 1e5) or 0) or None,
-        resolution_arcsec=max(resolution_arcsec, 15 * (optional("precRA", 0, 60) or 0)),
-        resolution_s=max(resolution_s, 0.0864 * (optional("precTime", 0, 1e5) or 0)),
+        resolution_arcsec=shared(max(resolution_arcsec, 15 * (optional("precRA", 0, 60) or 0))),
+        resolution_s=shared(max(resolution_s, 0.0864 * (optional("precTime", 0, 1e5) or 0))),
         magnitude=optional("mag", -30, 40),
-        band=record.text("band", ""),
+        band=shared(record.text("band", "")),
         unusable="replaced by a later measurement" if replaced else None,
     )
 

@@ -4,11 +4,13 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from osculate.arrays import Tick, no_tick
 from osculate.errors import InputError, quoted
 from osculate.formats.ades import Record, add_record, filled_cells
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.delimited import likeliest_delimiter, row_length, split_cells
 from osculate.formats.table_headings import TIME_FIELDS, ades_headings
+from osculate.formats.text import ticking
 
 _ESSENTIAL = frozenset({*TIME_FIELDS, "stn", "ra", "dec"})
 _TIME_HEADING = re.compile("time|jd|epoch|date", re.IGNORECASE)
@@ -59,10 +61,10 @@ def _record(header: Header, line: str) -> Record:
     return Record(filled_cells(zip(names, cells, strict=False)))
 
 
-def read_ades_table(lines: list[str]) -> Astrometry:
+def read_ades_table(lines: list[str], tick: Tick = no_tick) -> Astrometry:
     """Lines above the first header are titles. A later header replaces it."""
     astrometry, header, last_read = Astrometry("ades-psv"), None, 0
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(ticking(lines, tick), 1):
         if number <= last_read:
             continue
         if newer := as_header(line):

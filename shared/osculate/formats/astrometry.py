@@ -1,7 +1,8 @@
 """Observations as every astrometry format yields them."""
 
+import functools
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from osculate.formats.designations import body_names
 from osculate.sky.bodies import EARTH
@@ -9,6 +10,12 @@ from osculate.sky.clock import Reading
 from osculate.sky.sites import Site
 
 UNNAMED = "unnamed"
+
+
+@functools.lru_cache(maxsize=4096, typed=True)
+def shared(value: Any) -> Any:
+    """One object for equal values. Most fields repeat down a file, and copies would double its size in memory."""
+    return value
 
 
 class Offset(NamedTuple):

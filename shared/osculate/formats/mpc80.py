@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from osculate.arrays import Tick, no_tick
 from osculate.constants import AU_KM, DAY_S
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Astrometry, Note, Observation, Offset
+from osculate.formats.astrometry import Astrometry, Note, Observation, Offset, shared
 from osculate.formats.designations import packed_designations
 from osculate.formats.numbers import last_digit, read_number
+from osculate.formats.text import ticking
 from osculate.sky.clock import Reading, calendar_mjd
 from osculate.sky.sites import FARTHEST_KM, Site
 
@@ -99,16 +101,16 @@ def _optical(number: int, record: str, notes: list[Note]) -> Observation:
     magnitude = re.fullmatch(r"-?\d+\.?\d*", record[65:70].strip(), re.ASCII)
     return Observation(
         line=number,
-        designations=packed_designations(record[:12]),
+        designations=shared(packed_designations(record[:12])),
         time_utc=time,
         ra_deg=15 * hours % 360,
         dec_deg=-degrees if record[44] == "-" else degrees,
-        station=record[77:80].upper(),
+        station=shared(record[77:80].upper()),
         technique=_TECHNIQUES.get(record[14], "ccd"),
         has_catalogue=record[71] != " ",
-        resolution_arcsec=max(15 * ra_digit, dec_digit),
-        resolution_s=resolution_s,
-        magnitude=float(magnitude[0]) if magnitude else None,
+        resolution_arcsec=shared(max(15 * ra_digit, dec_digit)),
+        resolution_s=shared(resolution_s),
+        magnitude=shared(float(magnitude[0])) if magnitude else None,
         band=record[70].strip(),
         unusable="replaced by a later measurement" if record[14] in "Xx" else None,
     )
@@ -177,14 +179,14 @@ def _place_sites_without_a_code(astrometry: Astrometry, lines: list[str]) -> Non
             astrometry.observations[rows[number]] = row._replace(place=row.place or site)
 
 
-def read_mpc80(lines: list[str]) -> Astrometry:
+def read_mpc80(lines: list[str], tick: Tick = no_tick) -> Astrometry:
     astrometry = Astrometry("mpc80")
-    records = list(_records(lines, astrometry.notes))
+    records = list(ticking(_records(lines, astrometry.notes), tick))
 
     # Sorting a file can part a record from its second line, so one that is not next is looked up.
     second_lines = {_pairing_key(record): (number, record) for number, record in records if record[14] in "sv"}
     first_lines = {_pairing_key(record) for _, record in records if record[14] in "SV"}
-    for index, (number, record) in enumerate(records):
+    for index, (number, record) in enumerate(ticking(records, tick)):
         if record[14] in "Rr":
             astrometry.n_radar += record[14] == "R"
         elif record[14] in "sv":

@@ -3,13 +3,14 @@
 import html
 import re
 
+from osculate.arrays import Tick, no_tick
 from osculate.errors import InputError, quoted
 from osculate.formats.ades_table import as_header, read_ades_table
 from osculate.formats.ades_xml import XML_LINE, read_documents
 from osculate.formats.astrometry import Astrometry, Note
 from osculate.formats.mpc80 import read_mpc80
 from osculate.formats.mpc_json import is_json, parse_json, read_mpc_json
-from osculate.formats.text import decode, split_lines
+from osculate.formats.text import decode, split_lines, ticking
 
 _READABLE = "send MPC 80-column records or JSON, or ADES as XML, or as PSV or CSV with obsTime, ra, dec and stn"
 _HTML, _TAG = re.compile(r"<(?:pre|html|br|a href)\b", re.IGNORECASE), re.compile(r"</?[A-Za-z!][^<>]{0,2000}>")
@@ -39,14 +40,16 @@ def _without_markup(line: str) -> str:
     return re.sub(r"[\xa0\r\n]", " ", html.unescape(_TAG.sub("", line)))
 
 
-def _read(lines: list[str]) -> Astrometry:
+def _read(lines: list[str], tick: Tick) -> Astrometry:
     text = "\n".join(lines)
     if is_json(lines):
         return read_mpc_json(parse_json(text))
+    is_html = bool(_HTML.search(text))
     if not XML_LINE.search(text):
-        if any(map(as_header, lines)):
-            return read_ades_table(lines)
-        return read_mpc80(list(map(_without_markup, lines)) if _HTML.search(text) else lines)
+        del text
+        if any(map(as_header, ticking(lines, tick))):
+            return read_ades_table(lines, tick)
+        return read_mpc80(list(map(_without_markup, lines)) if is_html else lines, tick)
     whole, others = read_documents(lines)
     rest = read_ades_table(others) if any(map(as_header, others)) else read_mpc80(others)
     observations = sorted(whole.observations + rest.observations, key=lambda row: row.line)
@@ -59,10 +62,10 @@ def _likeness(lines: list[str]) -> str | None:
     return next(fitting, None)
 
 
-def read_observations(content: str | bytes, *, radar_will_do: bool = False) -> Astrometry:
+def read_observations(content: str | bytes, *, radar_will_do: bool = False, tick: Tick = no_tick) -> Astrometry:
     """The format is detected. A line that cannot be read becomes a note; a file with no observation is an error."""
     lines = split_lines(decode(content) if isinstance(content, bytes) else content)
-    astrometry = _read(lines)
+    astrometry = _read(lines, tick)
     if not astrometry.observations and not (radar_will_do and astrometry.n_radar):
         filled = [number for number, line in enumerate(lines, 1) if line.strip()]
         if astrometry.n_radar:

@@ -6,9 +6,10 @@ import io
 import itertools
 import re
 import zlib
-from collections.abc import Iterator
-from typing import BinaryIO
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO, TypeVar
 
+from osculate.arrays import Tick
 from osculate.errors import InputError
 
 _MARKS = (
@@ -38,6 +39,9 @@ _LOOKALIKES = {
     "\x00": "",
 }
 _LOOKALIKE = re.compile(f"[{''.join(_LOOKALIKES)}]")
+_LINES_PER_TICK = 2000
+
+Item = TypeVar("Item")
 
 
 class TooLargeError(InputError):
@@ -90,6 +94,13 @@ def decode_stream(source: BinaryIO, most_bytes: int) -> Iterator[str]:
 def decode(data: bytes, most_bytes: int = 1 << 30) -> str:
     """A whole file, as `decode_stream` reads it."""
     return "".join(decode_stream(io.BytesIO(data), most_bytes))
+
+
+def ticking(items: Iterable[Item], tick: Tick) -> Iterator[Item]:
+    for number, item in enumerate(items):
+        if number % _LINES_PER_TICK == 0:
+            tick()
+        yield item
 
 
 def split_lines(text: str) -> list[str]:

@@ -34,7 +34,7 @@ from osculate.landing.voyage import Log, fly_on, new_scratch
 from osculate.tabular import number_column
 
 OUTCOMES = ("landed", "crashed", "destroyed", "escaped", "in_flight")
-MOST_ROWS = 1_000_000
+MOST_ROWS, _ROWS_PER_BLOCK = 1_000_000, 50_000
 # A touchdown that is no faster than this would pass for a landing under most limits.
 _SOFT_M_S = 10.0
 _STEPS_PER_CALL, _ROWS_PER_CALL = 100_000, 2048
@@ -180,8 +180,9 @@ class Flight:
         kinds, names, events = zip(*self._events(), strict=True)
         rows = np.vstack([self.rows[self.marks < 0], *(events[-1:] if self.record["output_step"] else events)])
         _, order = np.unique(rows[:, TIME], return_index=True)
+        blocks = (order[first : first + _ROWS_PER_BLOCK] for first in range(0, len(order), _ROWS_PER_BLOCK))
         return {
-            "trajectory": self._table(rows[order]),
+            "trajectory": pa.concat_tables(self._table(rows[block]) for block in blocks),
             "events": self._table(np.array(events), event=kinds, parachute=names),
         }
 
