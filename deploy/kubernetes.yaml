@@ -1,4 +1,5 @@
-# An example. It needs KEDA, an S3 bucket, the image built from the Dockerfile, and a secret:
+# An example. It needs KEDA with its metrics-api scaler's format prometheus, an S3 bucket, the image built
+# from the Dockerfile, and a secret:
 #
 #   kubectl create secret generic osculate --from-literal=OSCULATE_API_KEYS=name:... --from-literal=REDIS_PASSWORD=... \
 #     --from-literal=AWS_ACCESS_KEY_ID=... --from-literal=AWS_SECRET_ACCESS_KEY=...
@@ -84,7 +85,9 @@ spec:
           args: [worker, --workers, "1", --queue, quick]
           envFrom: [{configMapRef: {name: osculate}}, {secretRef: {name: osculate}}]
           env: [{name: OSCULATE_REDIS_URL, value: "redis://:$(REDIS_PASSWORD)@osculate-redis:6379/0"}]
-          readinessProbe: {exec: {command: [osculate, health, worker]}, periodSeconds: 30, timeoutSeconds: 10}
+          startupProbe: {exec: {command: [osculate, health, worker]}, timeoutSeconds: 20, failureThreshold: 60}
+          readinessProbe: {exec: {command: [osculate, health, worker]}, periodSeconds: 30, timeoutSeconds: 20}
+          livenessProbe: {exec: {command: [osculate, health, worker, --live]}, periodSeconds: 30, timeoutSeconds: 20}
           resources: {requests: {cpu: "1", memory: 1Gi}, limits: {memory: 2Gi}}
 ---
 apiVersion: keda.sh/v1alpha1
@@ -95,12 +98,12 @@ spec:
   minReplicaCount: 1
   maxReplicaCount: 8
   triggers:
-    - type: redis
+    - type: metrics-api
       metadata:
-        address: osculate-redis.default.svc.cluster.local:6379
-        passwordFromEnv: REDIS_PASSWORD
-        listName: osculate-quick
-        listLength: "10"
+        url: http://osculate-api.default.svc.cluster.local:8000/metrics
+        format: prometheus
+        valueLocation: osculate_queue_load{queue="quick"}
+        targetValue: "10"
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -119,7 +122,9 @@ spec:
           args: [worker, --workers, "1", --queue, long]
           envFrom: [{configMapRef: {name: osculate}}, {secretRef: {name: osculate}}]
           env: [{name: OSCULATE_REDIS_URL, value: "redis://:$(REDIS_PASSWORD)@osculate-redis:6379/0"}]
-          readinessProbe: {exec: {command: [osculate, health, worker]}, periodSeconds: 30, timeoutSeconds: 10}
+          startupProbe: {exec: {command: [osculate, health, worker]}, timeoutSeconds: 20, failureThreshold: 60}
+          readinessProbe: {exec: {command: [osculate, health, worker]}, periodSeconds: 30, timeoutSeconds: 20}
+          livenessProbe: {exec: {command: [osculate, health, worker, --live]}, periodSeconds: 30, timeoutSeconds: 20}
           resources: {requests: {cpu: "1", memory: 1Gi}, limits: {memory: 2Gi}}
 ---
 apiVersion: keda.sh/v1alpha1
@@ -130,9 +135,9 @@ spec:
   minReplicaCount: 1
   maxReplicaCount: 32
   triggers:
-    - type: redis
+    - type: metrics-api
       metadata:
-        address: osculate-redis.default.svc.cluster.local:6379
-        passwordFromEnv: REDIS_PASSWORD
-        listName: osculate-long
-        listLength: "1"
+        url: http://osculate-api.default.svc.cluster.local:8000/metrics
+        format: prometheus
+        valueLocation: osculate_queue_load{queue="long"}
+        targetValue: "1"

@@ -143,3 +143,19 @@ class Machine(ExitStack):
             return self.client.status_of(path) == status
 
         eventually(answers, f"{status} from {path}")
+
+
+def start_bucket(machine, name):
+    """moto's server. The keys are set so that the S3 client never looks for any elsewhere."""
+    port = free_port()
+    server = machine.start([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port])
+    with Client(f"http://127.0.0.1:{port}") as s3:
+        eventually(lambda: s3.status_of("/"), "moto")
+        s3.put(f"/{name}").raise_for_status()
+    machine.settings |= {
+        "AWS_ENDPOINT": f"http://127.0.0.1:{port}",
+        "AWS_ALLOW_HTTP": "true",
+        "AWS_REGION": "us-east-1",
+    }
+    machine.settings |= {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "NO_PROXY": "127.0.0.1"}
+    return server

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.settings import Settings
-from osculate_jobs.store import ResultStore
+from osculate_jobs.store import ResultStore, inline_key
 from osculate_worker.direct import NothingStored, run_directly
 
 
@@ -18,7 +19,7 @@ class Ran:
     summary: dict
     tables: dict
     warnings: list
-    ending: dict
+    stored: Checkpoint  # all that a later job may read, with no file behind it
     failure: object
 
     def __getitem__(self, name):
@@ -45,9 +46,14 @@ def run_kind(kind, request, *, resuming=False, earlier=None, **settings):
         schema, settings = KINDS[kind](), Settings(data_dir=Path(folder), **settings)
         schema.require_size(request, settings)
         finder = NothingStored(settings)
-        finder.result = lambda job_id, kind: earlier
+        finder.result = lambda job_id, kind: earlier.stored
         prepared = schema.prepare(schema.load(request), settings, finder)
         _, result, failure = run_directly(kind, prepared, settings, steps=steps)
-        read = ResultStore(settings).get_table
-        tables = {name: pa.concat_tables(map(read, table["parts"])) for name, table in result.tables.items()}
-        return Ran(result.summary, tables, result.shown_warnings, result.ending, failure)
+        store = ResultStore(settings)
+        tables = {name: pa.concat_tables(map(store.get_table, table["parts"])) for name, table in result.tables.items()}
+        private = {
+            name: {"parts": [inline_key(store.get_table(key)) for key in table["parts"]]}
+            for name, table in result.private_tables.items()
+        }
+        stored = Checkpoint(summary=result.summary, ending=result.whole_ending(store), private_tables=private)
+        return Ran(result.summary, tables, result.shown_warnings, stored, failure)

@@ -69,7 +69,7 @@ def create_app(settings: Settings) -> Flask:
     api, desk, throttle = describe(app, bool(settings.api_keys)), Desk(settings), Throttle(settings.requests_per_second)
     for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
         api.register_blueprint(routes(desk))
-    register_problems(app)
+    register_problems(app, settings)
     for others in (compat_routes(desk), uws_routes(desk), page_routes()):
         app.register_blueprint(others)
     app.before_request(_note_request)

@@ -1,6 +1,6 @@
 """The routes under /v1/catalogues."""
 
-import shutil
+import functools
 import tempfile
 from typing import Any
 
@@ -15,8 +15,9 @@ from osculate_api.intake import Intake
 from osculate_api.shapes import JobSchema, WaitQuerySchema, accepted, iso_time
 from osculate_jobs.catalogues import NAME_PATTERN, Catalogue, catalogue_name
 from osculate_jobs.kinds.fields import blaming, doc
-from osculate_jobs.store import reporting
+from osculate_jobs.store import copy_within_reserve, reporting
 
+_CHUNK_BYTES = 1 << 20
 _FILE = {"type": "string", "format": "binary"}
 _BODY = {
     "required": True,
@@ -90,7 +91,8 @@ def catalogue_routes(desk: Desk) -> Blueprint:
                 is_form = request.mimetype == "multipart/form-data"
                 if is_form and (len(list(request.files.items(multi=True))) != 1 or request.form):
                     raise ValidationError("Send one file and nothing else.", "orbit_file")
-                shutil.copyfileobj(next(iter(request.files.values())).stream if is_form else request.stream, file)
+                source = next(iter(request.files.values())).stream if is_form else request.stream
+                copy_within_reserve(iter(functools.partial(source.read, _CHUNK_BYTES), b""), file, desk.settings)
                 if not file.tell():
                     raise ValidationError("The body is empty; send the file, as with curl -T FILE.")
                 record = Intake(desk).load_catalogue(g.owner, name, file)

@@ -3,6 +3,7 @@
 import re
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from redis import RedisError
@@ -10,24 +11,29 @@ from werkzeug.exceptions import Conflict, NotFound, ServiceUnavailable
 
 from osculate.errors import InputError, quoted
 from osculate_api.endings import Endings
-from osculate_jobs.broker import PICTURE_TASK, QUEUES, QUICK, broker_list, celery_app
+from osculate_jobs.broker import QUEUES
 from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.ledger import Ledger
+from osculate_jobs.ledger import FULL, Ledger
 from osculate_jobs.outputs import picture_key
 from osculate_jobs.record import JobRecord, Status
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import MissingError, ResultStore, StoreError
+from osculate_jobs.upkeep import Upkeep
 
 # Of one API process. Past the second figure, a long poll is answered at once so that other requests find a thread.
 THREADS, _MOST_WAITERS = 96, 80
 _LOOK_INTERVAL_S, _PICTURE_PATIENCE_S = 1.0, 30.0
 
 
+def _has_ended(record: JobRecord) -> bool:
+    return record.finished
+
+
 class Desk:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.ledger, self.store = settings, Ledger(settings), ResultStore(settings)
-        self.broker = celery_app(settings)
+        self.upkeep = Upkeep(self.ledger)
         self._endings = Endings(self.ledger)
         self._waiters = threading.Semaphore(_MOST_WAITERS)
 
@@ -48,14 +54,15 @@ class Desk:
             raise NotFound("There is no such job; it may have expired or been deleted.")
         return record
 
-    def wait(self, record: JobRecord, seconds: float) -> JobRecord:
-        if record.finished or not seconds or not self._waiters.acquire(blocking=False):
+    def wait(self, record: JobRecord, seconds: float, until: Callable[[JobRecord], bool] = _has_ended) -> JobRecord:
+        if until(record) or not seconds or not self._waiters.acquire(blocking=False):
             return record
         try:
             deadline = time.monotonic() + seconds
-            with self._endings.of(record.id) as ended:
-                while not (record := self.find(record.owner, record.id)).finished and time.monotonic() < deadline:
-                    ended.wait(min(_LOOK_INTERVAL_S, deadline - time.monotonic()))
+            with self._endings.of(record.id) as changed:
+                while not until(record := self.find(record.owner, record.id)) and time.monotonic() < deadline:
+                    changed.wait(min(_LOOK_INTERVAL_S, deadline - time.monotonic()))
+                    changed.clear()
             return record
         finally:
             self._waiters.release()
@@ -83,23 +90,35 @@ class Desk:
                 raise
             return self.rows_so_far(newer)
 
+    def _stored(self, key: str) -> bytes | None:
+        with suppress(MissingError):
+            return self.store.get(key)
+        return None
+
+    def _await_picture(self, key: str, ended: threading.Event) -> bytes | None:
+        deadline = time.monotonic() + _PICTURE_PATIENCE_S
+        while time.monotonic() < deadline:
+            is_done = ended.wait(_LOOK_INTERVAL_S)
+            if picture := self._stored(key):
+                return picture
+            if is_done:
+                self.store.require_room()
+                raise Conflict("This result could not be drawn; see the workers' log.")
+        return None
+
     def picture(self, record: JobRecord, name: str, extension: str) -> bytes:
         """A worker draws it the first time."""
-        key, drawn = picture_key(record.id, name, extension), False
-        with suppress(MissingError):
-            return self.store.get(key)
-        if self._waiters.acquire(blocking=False):
+        picture = self._stored(key := picture_key(record.id, name, extension))
+        if picture is None and self._waiters.acquire(blocking=False):
             try:
                 with self._endings.of(key) as ended:
-                    self.broker.send_task(PICTURE_TASK, [record.id, name, extension], queue=broker_list(QUICK))
-                    drawn = ended.wait(_PICTURE_PATIENCE_S)
+                    self.ledger.ask_for_picture(record.id, name, extension)
+                    picture = self._await_picture(key, ended)
             finally:
                 self._waiters.release()
-        with suppress(MissingError):
-            return self.store.get(key)
-        if drawn:
-            raise Conflict("This result could not be drawn; see the workers' log.")
-        raise ServiceUnavailable("No worker has drawn the picture yet; try again shortly.", retry_after=5)
+        if picture is None:
+            raise ServiceUnavailable("No worker has drawn the picture yet; try again shortly.", retry_after=5)
+        return picture
 
     def delete(self, record: JobRecord) -> None:
         self.ledger.forget(record.id)
@@ -109,5 +128,9 @@ class Desk:
 
     def obstacles(self) -> list[str]:
         """Why a job submitted now would not run."""
-        unserved = [f"no worker serves the {queue} queue" for queue in QUEUES if not self.ledger.workers(queue)]
-        return unserved + list(filter(None, [self.store.obstacle()]))
+        found = [f"no worker serves the {queue} queue" for queue in QUEUES if not self.upkeep.workers(queue)]
+        if self.upkeep.is_full():
+            found.append(FULL)
+        if trouble := self.store.obstacle():
+            found.append(trouble)
+        return found

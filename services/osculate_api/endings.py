@@ -1,4 +1,4 @@
-"""Wakes the requests that wait for jobs to end. One subscription serves them all."""
+"""Wakes the requests that wait for jobs to change. One subscription serves them all."""
 
 import threading
 import time
@@ -22,7 +22,7 @@ class Endings:
     def _listen(self) -> None:
         while True:
             with suppress(RedisError):
-                for ended in self._ledger.endings():
+                for ended in self._ledger.changes():
                     for event, name in list(self._waiters.items()):
                         if name == ended:
                             event.set()

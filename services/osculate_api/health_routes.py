@@ -33,6 +33,6 @@ def health_routes(desk: Desk) -> Blueprint:
     @routes.doc(security=[], responses={200: {"description": "Prometheus text", "content": {"text/plain": {}}}})
     def metrics() -> Response:
         """Queues, durations, failures and retries"""
-        return Response(generate_latest(LedgerCollector(desk.ledger)), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+        return Response(generate_latest(LedgerCollector(desk.upkeep)), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     return routes

@@ -4,7 +4,9 @@ import hashlib
 import json
 import math
 import uuid
-from typing import IO, Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import IO, Any
 
 import pyarrow as pa
 import structlog
@@ -14,14 +16,15 @@ from werkzeug.exceptions import Conflict, NotFound
 from osculate.errors import InputError
 from osculate_api.desk import Desk
 from osculate_api.problems import checked
-from osculate_jobs.broker import QUICK, queue_for, send_slice
+from osculate_jobs.broker import QUICK, queue_for
 from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import KindSchema, Request, require_work
-from osculate_jobs.ledger import Retried, Submission
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, require_work
+from osculate_jobs.ledger import Accepted, Submission
 from osculate_jobs.orbit_parts import store_parts
-from osculate_jobs.record import FORMAT_VERSION, JobRecord, request_key
+from osculate_jobs.record import JobRecord, request_key
+from osculate_jobs.store import FullError, ResultStore, as_document
 
 _LONGEST_IN_A_RECORD = 2048
 # Of an upload, which may be gzip.
@@ -47,62 +50,71 @@ class Intake:
         idempotency_key: str | None = None,
         deadline_s: float = math.inf,
         held: bool = False,
+        run_id: str = "",
     ) -> JobRecord:
         """Returns only once the request and its record are stored."""
         request = checked(schema, fields, self.settings)
         retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
         fingerprint = _digest(schema.kind, request) if retry_key else ""
         if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
+            self.store.require_room()
             job_id = uuid.uuid4().hex
-            request, cost_s, warnings = schema.prepare(request, self.settings, _Finder(self.desk, owner, job_id))
-            require_work(cost_s, self.settings)
+            request, cost_s, warnings = self._prepared(schema, request, _Finder(self.desk, owner, job_id))
             uses = list(map(version_folder, request.get("catalogue_versions", ())))
             job = Submission(job_id, schema.kind, owner, queue_for(cost_s), warnings, retry_key, fingerprint, uses)
-            accepted = self._create(job._replace(deadline_s=deadline_s, held=held), request)
+            accepted = self._create(job._replace(deadline_s=deadline_s, held=held, run_id=run_id), request)
         if accepted.fingerprint != fingerprint:
-            raise ValidationError(f"Was used for a different request, job {accepted.job_id}.", "Idempotency-Key")
-        return self.desk.find(owner, accepted.job_id)
+            raise ValidationError(f"Was used for a different request, job {accepted.record.id}.", "Idempotency-Key")
+        return accepted.record
 
-    def _create(self, job: Submission, request: Request) -> Retried:
+    def _prepared(self, schema: KindSchema, request: Request, finder: "_Finder") -> Prepared:
+        try:
+            prepared = schema.prepare(request, self.settings, finder)
+            require_work(prepared.cost_s, self.settings)
+        except (ValidationError, FullError):
+            if finder.has_stowed:
+                self.store.remove_folder(finder.job_id)
+            raise
+        return prepared
+
+    def _create(self, job: Submission, request: Request) -> Accepted:
         """A request that a worker will resolve is kept in the store however short it is, to be written over there."""
-        text = json.dumps({"format": FORMAT_VERSION, "request": request}, allow_nan=False)
+        text = as_document({"request": request})
         if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "orbit_parts"}:
             self.ledger.require_room(job.owner)
             self.ledger.reserve(job.job_id)
-            self.store.put(request_key(job.job_id), text.encode())
-            text = ""
-        accepted = self.ledger.submit(job._replace(request=text))
-        if accepted.job_id == job.job_id:
+            self.store.put(request_key(job.job_id), text)
+            text = b""
+        accepted = self.ledger.submit(job._replace(request=text.decode()))
+        if accepted.record.id == job.job_id:
             log.info("job accepted", job=job.job_id, kind=job.kind, queue=job.queue)
-            if not job.held:
-                send_slice(self.desk.broker, job.job_id, job.queue)
         return accepted
 
-    def release(self, record: JobRecord) -> None:
-        if self.ledger.release(record.id):
-            send_slice(self.desk.broker, record.id, record.queue)
-
-    def record_refusal(self, owner: str, kind: str, message: str) -> JobRecord:
-        self.ledger.submit(job := Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True))
+    def record_refusal(self, owner: str, kind: str, message: str, run_id: str) -> JobRecord:
+        self.store.require_room()
+        self.ledger.submit(job := Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True, run_id=run_id))
         self.ledger.refuse(job.job_id, message)
         return self.desk.find(owner, job.job_id)
 
     def load_catalogue(self, owner: str, name: str, file: IO[bytes]) -> JobRecord:
         job_id, size = uuid.uuid4().hex, file.tell()
-        file.seek(0)
         self.ledger.reserve(upload_folder(job_id))
         self.store.put(f"{upload_folder(job_id)}/file", file)
         scratch = [upload_folder(job_id), version_folder(job_id)]
-        self._create(
-            Submission(job_id, CATALOGUE, owner, queue_for(size * _SECONDS_PER_BYTE), scratch=scratch), {"name": name}
-        )
-        return self.desk.find(owner, job_id)
+        job = Submission(job_id, CATALOGUE, owner, queue_for(size * _SECONDS_PER_BYTE), scratch=scratch)
+        return self._create(job, {"name": name}).record
 
 
-class _Finder(NamedTuple):
+@dataclass
+class _Finder:
     desk: Desk
     owner: str
     job_id: str
+    has_stowed: bool = False
+
+    @property
+    def store(self) -> ResultStore:
+        return self.desk.store
 
     def result(self, job_id: str, kind: str) -> Checkpoint:
         try:
@@ -119,6 +131,8 @@ class _Finder(NamedTuple):
     def catalogues(self) -> list[Catalogue]:
         return self.desk.catalogues()
 
-    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
+    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+        self.desk.ledger.require_room(self.owner)
         self.desk.ledger.reserve(self.job_id)
-        return store_parts(self.desk.store, self.job_id, orbits)
+        self.has_stowed = True
+        return store_parts(self.store, self.job_id, parts)

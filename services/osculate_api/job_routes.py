@@ -4,13 +4,14 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
-from flask import Response, g, jsonify, url_for
+from flask import Response, g
 from flask_smorest import Blueprint
 from werkzeug.exceptions import NotFound, UnprocessableEntity
 
 from osculate.errors import InputError, quoted
 from osculate_api.desk import Desk
 from osculate_api.downloads import FORMATS, StoredTable, download
+from osculate_api.results import result_response
 from osculate_api.shapes import (
     JobListSchema,
     JobSchema,
@@ -19,7 +20,6 @@ from osculate_api.shapes import (
     TableQuerySchema,
     WaitQuerySchema,
     job_document,
-    result_document,
 )
 from osculate_jobs.outputs import PICTURE_TYPES, SCENES, pictures_of
 from osculate_jobs.record import Status
@@ -61,10 +61,7 @@ def job_routes(desk: Desk) -> Blueprint:
 
         The answer is 409 unless the job has succeeded.
         """
-        record = desk.find(g.owner, job_id)
-        return jsonify(
-            result_document(record.kind, desk.result(record), lambda path: f"{url_for('.show', job_id=job_id)}/{path}")
-        )
+        return result_response(desk, desk.find(g.owner, job_id))
 
     @routes.get("/<job_id>/tables/<name>.<extension>")
     @routes.doc(

@@ -7,35 +7,39 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from osculate_jobs.broker import QUEUES
-from osculate_jobs.ledger import Ledger
+from osculate_jobs.upkeep import Upkeep
 
-# As ledger.lua counts them.
+# As scripts/records.lua counts them.
 _BOUNDS = ("0.01", "0.1", "1", "10", "100", "1000", "10000", "inf")
 
 
+def _by_queue(name: str, meaning: str) -> GaugeMetricFamily:
+    return GaugeMetricFamily(f"osculate_{name}", meaning, labels=["queue"])
+
+
 class LedgerCollector(Collector):
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, upkeep: Upkeep) -> None:
+        self._upkeep = upkeep
 
     def _queues(self) -> Iterator[Metric]:
-        gauges = {
-            "queue_depth": "Jobs and shards that want a worker",
-            "queue_age_seconds": "The longest that one of them has waited",
-            "workers": "Worker commands that serve the queue",
-        }
-        values = {queue: (*self._ledger.backlog(queue), len(self._ledger.workers(queue))) for queue in QUEUES}
-        for index, (name, meaning) in enumerate(gauges.items()):
-            gauge = GaugeMetricFamily(f"osculate_{name}", meaning, labels=["queue"])
-            for queue in QUEUES:
-                gauge.add_metric([queue], values[queue][index])
-            yield gauge
-        yield GaugeMetricFamily(
-            "osculate_slices_running", "Jobs and shards in a worker's hands", self._ledger.running()
-        )
+        depth = _by_queue("queue_depth", "Jobs and shards that want a worker")
+        age = _by_queue("queue_age_seconds", "The longest that one of them has waited")
+        load = _by_queue("queue_load", "Jobs and shards that want a worker or have one")
+        workers = _by_queue("workers", "Worker commands that serve the queue")
+        running = 0
+        for queue in QUEUES:
+            backlog = self._upkeep.backlog(queue)
+            depth.add_metric([queue], backlog.waiting)
+            age.add_metric([queue], backlog.longest_wait_s)
+            load.add_metric([queue], backlog.waiting + backlog.running)
+            workers.add_metric([queue], len(self._upkeep.workers(queue)))
+            running += backlog.running
+        yield from (depth, age, load, workers)
+        yield GaugeMetricFamily("osculate_slices_running", "Jobs and shards in a worker's hands", running)
 
     def collect(self) -> Iterator[Metric]:
         yield from self._queues()
-        counts = self._ledger.counts()
+        counts = self._upkeep.counts()
         ended = CounterMetricFamily("osculate_jobs_ended", "With a failure's code", labels=["kind", "status", "code"])
         durations = HistogramMetricFamily("osculate_job_seconds", "From submission to the end", labels=["kind"])
         for (what, *labels), total in sorted(counts.items()):

@@ -9,17 +9,17 @@ from typing import Any
 
 import structlog
 from flask import Flask, Response
-from kombu.exceptions import OperationalError
 from marshmallow import Schema, ValidationError, fields
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
+from osculate_jobs.disk import has_room
 from osculate_jobs.kinds.base import KindSchema, Request
 from osculate_jobs.kinds.fields import MOST_ERRORS
-from osculate_jobs.ledger import CrowdedError
+from osculate_jobs.ledger import CrowdedError, RedisFullError
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.settings import Settings
-from osculate_jobs.store import StoreError
+from osculate_jobs.store import FullError, StoreError
 
 MEDIA_TYPE = "application/problem+json"
 _RETRY_AFTER = {"Retry-After": "5"}
@@ -40,7 +40,7 @@ class ProblemSchema(Schema):
     errors = fields.List(fields.Nested(FieldErrorSchema))
 
 
-def problem(status: int, detail: str, headers: dict[str, str] | None = None, **more: Any) -> Response:
+def problem(status: int, detail: str, headers: Any = None, **more: Any) -> Response:
     document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail, **more}
     return Response(json.dumps(document) + "\n", status, headers, content_type=MEDIA_TYPE)
 
@@ -85,7 +85,17 @@ def checked(schema: KindSchema, given: Request, settings: Settings) -> Request:
         raise _with_suggestions(error, schema) from None
 
 
-def register_problems(app: Flask) -> None:
+def _outage(error: Exception, settings: Settings) -> str:
+    if isinstance(error, RedisFullError | FullError):
+        return f"{error}; delete jobs that are not needed, or try again when some have expired"
+    if isinstance(error, StoreError):
+        return f"{error}; try again shortly"
+    if not has_room(settings):
+        return "the job database (Redis) is not available, and the data folder's disk is full"
+    return "the job database (Redis) is not available; try again shortly"
+
+
+def register_problems(app: Flask, settings: Settings) -> None:
     @app.errorhandler(ValidationError)
     def invalid(error: ValidationError) -> Response:
         return _invalid(error)
@@ -94,7 +104,7 @@ def register_problems(app: Flask) -> None:
     def refused(error: HTTPException) -> Response:
         if query_messages := getattr(error, "data", {}).get("messages"):
             return _invalid(ValidationError(list(query_messages.values())))
-        headers = {name: value for name, value in error.get_headers() if name != "Content-Type"}
+        headers = [(name, value) for name, value in error.get_headers() if name != "Content-Type"]
         return problem(error.code or 500, error.description or "", headers)
 
     @app.errorhandler(CrowdedError)
@@ -102,12 +112,12 @@ def register_problems(app: Flask) -> None:
         return problem(429, str(error), _RETRY_AFTER)
 
     @app.errorhandler(RedisError)
-    @app.errorhandler(OperationalError)
+    @app.errorhandler(RedisFullError)
     @app.errorhandler(StoreError)
     def unavailable(error: Exception) -> Response:
         log.warning("request not served", error=repr(error), cause=repr(error.__cause__))
-        what = str(error).capitalize() if isinstance(error, StoreError) else "The job database (Redis) is not available"
-        return problem(503, f"{what}; try again shortly.", _RETRY_AFTER)
+        what = _outage(error, settings)
+        return problem(503, f"{what[0].upper()}{what[1:]}.", _RETRY_AFTER)
 
     @app.errorhandler(NewerFormatError)
     def too_old(error: NewerFormatError) -> Response:

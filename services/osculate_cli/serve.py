@@ -1,5 +1,6 @@
 """`osculate serve`: every part of the service on one machine."""
 
+import functools
 import os
 import signal
 import sys
@@ -7,14 +8,16 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from redis import RedisError
 
-from osculate_cli.health import api_is_ready
+from osculate_cli.ballast import Ballast
+from osculate_cli.health import api_answers
 from osculate_cli.listening import address_of
 from osculate_cli.supervisor import Child, stop_together
 from osculate_cli.valkey import embedded_valkey
+from osculate_jobs.disk import has_room
 from osculate_jobs.ledger import Ledger
 from osculate_jobs.settings import Settings, SettingsError
 
@@ -51,40 +54,69 @@ def _redis_check(settings: Settings, embedded: bool) -> Callable[[], bool]:
     return answers
 
 
-def _await(condition: Callable[[], bool], children: list[Child], stopping: threading.Event) -> bool:
-    while not stopping.is_set():
-        if condition():
-            return True
-        for child in children:
-            if child.has_died:
-                where = "valkey/valkey.log in the data folder" if child.name == "valkey" else "the messages above"
-                raise SettingsError(f"the {child.name} stopped while starting; see {where}")
-        stopping.wait(_POLL_S)
-    return False
+@dataclass
+class _Watch:
+    """The children, and the embedded server's ballast if there is one."""
+
+    stopping: threading.Event = field(default_factory=threading.Event)
+    children: list[Child] = field(default_factory=list)
+    ballast: Ballast | None = None
+
+    def _has_room(self) -> bool:
+        return self.ballast is None or self.ballast.keep_room()
+
+    def until(self, condition: Callable[[], bool]) -> bool:
+        """While starting, when a part that stops is a mistake. False if a signal comes first."""
+        while not self.stopping.is_set():
+            if not self._has_room():
+                raise SettingsError("the data folder's disk is full; remove some files from it")
+            if condition():
+                return True
+            for child in self.children:
+                if child.has_died:
+                    where = "valkey/valkey.log in the data folder" if child.name == "valkey" else "the messages above"
+                    raise SettingsError(f"the {child.name} stopped while starting; see {where}")
+            self.stopping.wait(_POLL_S)
+        return False
+
+    def revive_until(self, condition: Callable[[], bool]) -> bool:
+        while not self.stopping.wait(_POLL_S):
+            has_room = self._has_room()
+            for child in self.children:
+                if has_room or child.name != "valkey":
+                    child.revive()
+            if condition():
+                return True
+        return False
 
 
 def serve_all(settings: Settings, host: str, port: int, workers: int) -> None:
     """Run until a signal comes. Two more processes are kept for quick jobs, which spend half their time on the disk."""
-    stopping, servers = threading.Event(), list[Child]()
+    watch = _Watch()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda *_: threading.Thread(target=stopping.set).start())
+            signal.signal(number, lambda *_: threading.Thread(target=watch.stopping.set).start())
 
     with ExitStack() as stack:
-        if not settings.redis_url:
+        if embedded := not settings.redis_url:
+            watch.ballast = Ballast(settings)
+            watch.ballast.fill()
             valkey, url = stack.enter_context(embedded_valkey(settings.data_dir))
-            settings, servers = replace(settings, redis_url=url), [valkey]
-            stack.callback(stop_together, servers, _GRACE_S)
+            settings, watch.children = replace(settings, redis_url=url), [valkey]
+            stack.callback(stop_together, [valkey], _GRACE_S)
             valkey.start()
-        if not _await(_redis_check(settings, bool(servers)), servers, stopping):
+        if not watch.until(_redis_check(settings, embedded)):
             return
         parts = _parts(settings, host, port, workers)
         stack.callback(stop_together, parts, _GRACE_S)
         for part in parts:
             part.start()
+        watch.children += parts
         local = _ANY_ADDRESS.get(host, host)
-        if _await(lambda: api_is_ready(local, port), servers + parts, stopping):
-            print(f"Osculate is ready at http://{address_of(local, port)} (try /docs; Ctrl-C stops it)", flush=True)
-        while not stopping.wait(_POLL_S):
-            for child in servers + parts:
-                child.revive()
+        ready, address = functools.partial(api_answers, local, port, "/readyz"), f"http://{address_of(local, port)}"
+        if watch.until(lambda: ready() or (not has_room(settings) and api_answers(local, port, "/healthz"))):
+            if not has_room(settings):
+                print(f"Osculate is at {address}, but its disk is full; delete some jobs or files", flush=True)
+            if watch.revive_until(ready):
+                print(f"Osculate is ready at {address} (try /docs; Ctrl-C stops it)", flush=True)
+        watch.revive_until(lambda: False)

@@ -1,6 +1,5 @@
 """The commands that run the service."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from osculate_cli.cores import usable_cores
 from osculate_jobs.settings import Settings, SettingsError
 
 service_app = typer.Typer()
@@ -53,10 +53,6 @@ def _settings(data_dir: Path | None) -> Iterator[Settings]:
         yield settings
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @service_app.command(rich_help_panel=_PANEL)
 def serve(host: Host = "127.0.0.1", port: Port = 8000, data_dir: DataDir = None, workers: Workers = None) -> None:
     """Run the API, the workers and, unless OSCULATE_REDIS_URL is set, a Valkey server."""
@@ -65,7 +61,7 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000, data_dir: DataDir = None,
 
     with _settings(data_dir) as settings:
         checked_address(settings, host, port)
-        serve_all(settings, host, port, workers or _cores())
+        serve_all(settings, host, port, workers or usable_cores())
 
 
 @service_app.command(rich_help_panel=_PANEL)
@@ -95,17 +91,26 @@ def worker(
     from osculate_worker.main import run_worker
 
     with _settings(data_dir) as settings:
-        raise typer.Exit(run_worker(settings, workers or _cores(), QUEUES if queue == Queues.ALL else [queue.value]))
+        raise typer.Exit(
+            run_worker(settings, workers or usable_cores(), QUEUES if queue == Queues.ALL else [queue.value])
+        )
 
 
 @service_app.command(rich_help_panel=_PANEL)
-def health(part: Part, port: Port = 8000) -> None:
+def health(
+    part: Part,
+    port: Port = 8000,
+    live: Annotated[bool, typer.Option("--live", help="Fail only for what a restart of this part could mend.")] = False,
+) -> None:
     """Exit with 0 if the API on this machine is ready, or if a worker on it is taking jobs."""
-    from osculate_cli.health import api_is_ready, worker_is_serving
+    from osculate_cli.health import api_answers, worker_is_serving
 
     with _refusing_bad_settings():
-        well = api_is_ready("127.0.0.1", port) if part == Part.API else worker_is_serving(Settings.from_environment())
-    typer.echo(f"{part}: {'ready' if well else 'not ready'}")
+        if part == Part.API:
+            well = api_answers("127.0.0.1", port, "/healthz" if live else "/readyz")
+        else:
+            well = worker_is_serving(Settings.from_environment(), without_redis=live)
+    typer.echo(f"{part}: {'' if well else 'not '}{'alive' if live else 'ready'}")
     raise typer.Exit(0 if well else 1)
 
 

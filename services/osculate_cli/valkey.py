@@ -23,6 +23,8 @@ _OPTIONS = {
     "appendfsync": "always",
     "maxmemory-policy": "noeviction",
     "save": "",
+    # The log is rewritten while that still fits in the reserve.
+    "auto-aof-rewrite-min-size": "4mb",
     "logfile": "valkey.log",
 }
 

@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +12,7 @@ from osculate.errors import InputError
 from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Prepared, Request
+from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.orbit_parts import store_parts
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
@@ -23,7 +24,7 @@ class NothingStored:
     """The `Finder` of a process that has no earlier jobs and no catalogues."""
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self.store = ResultStore(settings)
 
     def result(self, job_id: str, kind: str) -> Checkpoint:
         raise InputError("jobs are kept by a service; with --local, give the file that --json wrote")
@@ -34,8 +35,8 @@ class NothingStored:
     def catalogues(self) -> list[Catalogue]:
         return []
 
-    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
-        return store_parts(ResultStore(self._settings), uuid.uuid4().hex, orbits)
+    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+        return store_parts(self.store, uuid.uuid4().hex, parts)
 
 
 def _all_steps(runner: Runner, request: Request, context: Context) -> Iterator[Step]:
@@ -63,5 +64,16 @@ def run_directly(
             report((index + step.progress) / len(shards))
             failure = step.failure
     if not failure:
-        output.checkpoint.conclude(runner.conclude(request, output.read))
-    return request, Checkpoint.load(store, output.save()), failure
+        output.conclude(runner.conclude(request, output.read))
+    return request, Checkpoint.load(store, output.save()).with_whole_lists(store), failure
+
+
+def run_trial(settings: Settings, store: ResultStore) -> None:
+    """A small job that uses the kernels and the planets' ephemeris, and writes nothing."""
+    schema = KINDS["ephemeris"]()
+    fields = {"orbits": KINDS["close-approaches"].example["orbits"], "times": schema.example["times"]}
+    request = schema.prepare(schema.load(fields), settings, NothingStored(settings)).request
+    context = Context(settings, store, "trial", no_tick, lambda progress: None)
+    (step,) = runner_for(schema.kind).run(request, None, context)
+    if step.tables["ephemeris"]["ra_deg"].null_count:
+        raise ArithmeticError("the trial job gave no positions")

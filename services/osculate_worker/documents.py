@@ -25,8 +25,13 @@ def as_json(value: Any) -> Any:
 
 def packed(value: Any) -> Any:
     """For a checkpoint: arrays of doubles, and doubles that are not finite, keep their very bits."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, np.ndarray) or (isinstance(value, float) and not math.isfinite(value)):
-        return {"shape": list(np.shape(value)), _BITS: base64.b64encode(np.asarray(value, "<f8").tobytes()).decode()}
+        return {
+            "shape": list(np.shape(value)),
+            _BITS: base64.b64encode(np.ravel(value).astype("<f8", copy=False).data).decode(),
+        }
     if isinstance(value, Mapping):
         return {name: packed(inner) for name, inner in value.items()}
     return [packed(inner) for inner in value] if isinstance(value, list | tuple) else as_json(value)

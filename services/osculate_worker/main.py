@@ -1,68 +1,98 @@
-"""One Celery worker: a main process that consumes and reaps, and a pool of forked processes that compute."""
+"""One Celery worker: a main process that consumes and reaps, and a pool of processes that compute."""
 
 import functools
 import gc
+import logging
 import os
+import signal
 import socket
 import sys
+import uuid
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+import billiard
 import structlog
 from celery import Celery, bootsteps, signals
+from kombu import Queue
 
-from osculate.warmup import warm_up
-from osculate_jobs.broker import PICTURE_TASK, SLICE_TASK, SWEEP_TASK, broker_list, celery_app, send_slice
-from osculate_jobs.catalogues import KIND as CATALOGUE
-from osculate_jobs.kinds.registry import KINDS
-from osculate_jobs.ledger import Ledger
+from osculate_jobs.broker import broker_list
+from osculate_jobs.redis_address import RedisAddress
 from osculate_jobs.settings import Settings
-from osculate_jobs.store import ResultStore
-from osculate_worker.heartbeat import StopNotice
-from osculate_worker.pictures import draw_picture
+from osculate_jobs.upkeep import WorkerEntry
+from osculate_worker import tasks
+from osculate_worker.heartbeat import ABANDONED_STATUS, STOP_SIGNAL
 from osculate_worker.reaper import INTERVAL_S, Reaper
-from osculate_worker.runner import runner_for
-from osculate_worker.slices import Slicer
+
+# Celery lets these override what a program sets.
+_FOREIGN_VARIABLES = (
+    *("CELERY_BROKER_URL", "CELERY_BROKER_READ_URL", "CELERY_BROKER_WRITE_URL"),
+    *("CELERY_RESULT_BACKEND", "CELERY_CONFIG_MODULE", "CELERY_LOADER"),
+)
+_LONGEST_STOP_S, _POOL_INTERVAL_S = 13, 0.1
+# A process that has once grown this large is replaced after its slice, since it seldom gives the memory back.
+_MOST_KEPT_KILOBYTES = 600 * 1024
+
+log = structlog.get_logger()
 
 
-def _add_tasks(app: Celery, settings: Settings) -> None:
-    notice = StopNotice()
-    signals.worker_shutting_down.connect(lambda **_: notice.give(), weak=False)
+def _celery_app(settings: Settings, worker: WorkerEntry) -> Celery:
+    for name in _FOREIGN_VARIABLES:
+        if os.environ.pop(name, None):
+            log.warning(f"{name} is ignored; Osculate uses OSCULATE_REDIS_URL")
+    address = RedisAddress.parse(settings.redis_url)
+    app = Celery("osculate", broker=address.kombu_url, include=[tasks.__name__])
+    app.conf.update(
+        osculate_settings=settings,
+        accept_content=["json"],
+        task_ignore_result=True,
+        # Declaring a queue is a write, which a Redis that is out of memory would refuse.
+        task_queues=[Queue(broker_list(queue), no_declare=True) for queue in (*worker.queues, worker.inbox)],
+        # Together these stop a busy process from holding a message that an idle one could take.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_pool_start_method=settings.start_method,
+        # A spawned process has the kernels to load.
+        worker_proc_alive_timeout=120,
+        worker_lost_wait=_POOL_INTERVAL_S,
+        worker_max_memory_per_child=_MOST_KEPT_KILOBYTES,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_transport_options={
+            **address.timeouts_s,
+            # How overdue the answer to a wait for messages may be before its connection is replaced.
+            "health_check_interval": 2,
+            # kombu's copy of each message in hand would cost two more writes to disk, and the reaper does that work.
+            "ack_emulation": False,
+        },
+    )
+    return app
 
-    @functools.cache
-    def slicer() -> Slicer:
-        """Made on first use, which is after the fork."""
-        return Slicer(Ledger(settings), ResultStore(settings), functools.partial(send_slice, app), notice)
 
-    @app.task(name=SLICE_TASK)
-    def run_slice(job_id: str) -> None:
-        slicer().run(job_id)
-
-    @app.task(name=PICTURE_TASK)
-    def picture(job_id: str, name: str, extension: str) -> None:
-        draw_picture(slicer().ledger, slicer().store, job_id, name, extension)
-
-    @app.task(name=SWEEP_TASK)
-    def sweep() -> None:
-        slicer().sweep()
-
-
-def _add_reaper(app: Celery, reaper: Reaper) -> None:
+def _add_patrol(app: Celery, reaper: Reaper) -> None:
     class Patrol(bootsteps.StartStopStep):
         """Runs only while the worker is consuming, so its announcements mean that jobs would be taken."""
 
         requires = ("celery.worker.consumer.tasks:Tasks",)
-        entry: Any = None
+        entries: Sequence[Any] = ()
 
         def start(self, consumer: Any) -> None:
             reaper.patrol()
-            self.entry = consumer.timer.call_repeatedly(INTERVAL_S, reaper.patrol)
+            self.entries = [
+                consumer.timer.call_repeatedly(INTERVAL_S, reaper.patrol),
+                # Left to itself, Celery takes up to 5 s to free the place of a process that has died.
+                consumer.timer.call_repeatedly(_POOL_INTERVAL_S, consumer.pool.maintain_pool),
+            ]
 
         def stop(self, consumer: Any) -> None:
-            if self.entry is not None:
-                self.entry.cancel()
-                self.entry = None
+            entries, self.entries = self.entries, ()
+            for entry in entries:
+                entry.cancel()
+            if entries:
                 reaper.leave()
 
         shutdown = stop
@@ -70,24 +100,46 @@ def _add_reaper(app: Celery, reaper: Reaper) -> None:
     app.steps["consumer"].add(Patrol)
 
 
+def _signal_pool(number: int) -> None:
+    for process in billiard.active_children():
+        with suppress(ProcessLookupError):
+            os.kill(process.pid, number)
+
+
+def _stop_at_once(*_: object) -> None:
+    os.write(sys.stderr.fileno(), b"Stopping without Redis or the store; other workers will go on with the jobs\n")
+    _signal_pool(signal.SIGKILL)
+    os._exit(1)
+
+
+def _begin_stopping(**_: object) -> None:
+    _signal_pool(STOP_SIGNAL)
+    if signal.signal(signal.SIGALRM, _stop_at_once) != _stop_at_once:
+        signal.alarm(_LONGEST_STOP_S)
+
+
+def _quieten_celery() -> None:
+    # Its alarm at a root user is about pickled messages, which are never accepted here.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    on_purpose = f"exitcode {ABANDONED_STATUS}"
+    logging.getLogger("celery.worker.request").addFilter(lambda record: on_purpose not in record.getMessage())
+
+
 def run_worker(settings: Settings, processes: int, queues: Sequence[str]) -> int:
     """Work until told to stop, and return the exit status."""
-    app, name = celery_app(settings), f"{os.getpid()}@{socket.gethostname()}"
-    warm_up(functools.partial(print, flush=True) if sys.stderr.isatty() else structlog.get_logger().info)
-    for kind in (*KINDS, CATALOGUE):
-        runner_for(kind)
-    _add_tasks(app, settings)
-    _add_reaper(app, Reaper(app, Ledger(settings), name, queues))
-    app.set_current()
-    # With a receiver for this signal, Celery leaves logging as it is.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
-    # Celery's alarm at a root user is about pickled messages, which are never accepted here.
-    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
+    entry = WorkerEntry(f"{os.getpid()}@{socket.gethostname()}", queues, f"worker-{uuid.uuid4().hex}")
+    app = _celery_app(settings, entry)
+    tasks.load_runners(functools.partial(print, flush=True) if sys.stderr.isatty() else log.info)
+    _add_patrol(app, Reaper(settings, entry))
+    _quieten_celery()
+    signals.worker_shutting_down.connect(_begin_stopping)
+    # A process of the pool inherits this until it is ready to heed the signal.
+    signal.signal(STOP_SIGNAL, signal.SIG_IGN)
+    billiard.set_start_method(settings.start_method, force=True)
     worker = app.Worker(
-        hostname=name,
+        hostname=entry.name,
         pool="prefork",
         concurrency=processes,
-        queues=[broker_list(queue) for queue in queues],
         loglevel="WARNING",
         quiet=True,
         redirect_stdouts=False,

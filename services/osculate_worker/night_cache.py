@@ -1,6 +1,7 @@
 """Stored orbits carried to the nights that were asked for, kept so that only the first search of a night pays."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pyarrow as pa
 from osculate import __version__
 from osculate.ephemeris.nights import carry_to_nights
 from osculate.sky.kernels import asteroids_installed
-from osculate_jobs.store import MissingError
+from osculate_jobs.catalogues import nights_folder
+from osculate_jobs.store import FullError, MissingError
 from osculate_worker.runner import Context
 
 # A night's table of this many orbits takes 30 MB.
@@ -29,7 +31,7 @@ class NightCache:
     """The tables stand beside their orbits, and go when those do. Any that is missing is made again."""
 
     def __init__(self, parts: list[dict[str, Any]], context: Context) -> None:
-        self._folder, self._context = parts[0]["key"].rpartition("/")[0] + "/nights", context
+        self._folder, self._context = nights_folder(parts[0]["key"].rpartition("/")[0]), context
         self._model = f"{__version__}-{_DYNAMICS_REVISION}-{'with' if asteroids_installed() else 'without'}-asteroids"
 
     def _night_folder(self, night: int) -> str:
@@ -62,5 +64,6 @@ class NightCache:
         for some in np.array_split(missing, -(-len(missing) // 8)) if missing else ():
             made = carry_to_nights(store.get_table(part["key"]), some.tolist(), self._context.tick)
             for night, table in zip(some.tolist(), made, strict=True):
-                store.put_mapped(self._key(part, night), table)
+                with suppress(FullError):
+                    store.put_mapped(self._key(part, night), table)
                 yield night, table

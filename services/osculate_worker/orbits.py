@@ -2,24 +2,15 @@
 
 from typing import Any
 
-import numpy as np
-
 from osculate.dynamics.osculating import state_of
-from osculate.orbit import Nongrav, Orbit, SublimationLaw
+from osculate.orbit import Orbit
+from osculate_jobs.orbit_json import orbit_with_state
 
 
 def orbit_from_json(given: dict[str, Any]) -> Orbit:
-    epoch, nongrav = given["epoch_jd_tdb"], given.get("nongrav")
-    return Orbit(
-        name=given.get("name", ""),
-        epoch_jd_tdb=epoch,
-        state=np.array(given["state"]) if "state" in given else state_of(given["elements"], epoch),
-        nongrav=Nongrav(**{**nongrav, "model": SublimationLaw(**nongrav["model"])}) if nongrav else None,
-        covariance=np.array(given["covariance"]) if "covariance" in given else None,
-        covariance_terms=tuple(given.get("covariance_terms", ())),
-        samples=np.array(given["samples"]) if "samples" in given else None,
-        **{name: given[name] for name in ("H", "G", "M1", "K1") if name in given},
-    )
+    if "elements" in given:
+        given = given | {"state": state_of(given["elements"], given["epoch_jd_tdb"])}
+    return orbit_with_state(given)
 
 
 def orbit_to_json(orbit: Orbit) -> dict[str, Any]:

@@ -15,6 +15,9 @@ from osculate_jobs.kinds.base import Request
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 
+# Of integrated paths that a runner holds at once. Making and reading them takes a few times as much.
+MOST_PATH_BYTES = 48 << 20
+
 _SECONDS_PER_SHARD, _MOST_SHARDS, _SECONDS_PER_BLOCK = 1.0, 128, 0.25
 
 
@@ -30,6 +33,7 @@ class Step:
     warnings: list[str] = field(default_factory=list)
     ending: dict[str, Any] = field(default_factory=dict)  # added to what another job can go on from
     failure: str | None = None  # with the last unit: why the job fails, though its rows are kept
+    private_tables: dict[str, pa.Table] = field(default_factory=dict)  # rows to append, for other jobs to read
 
 
 @dataclass(frozen=True)

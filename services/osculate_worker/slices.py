@@ -1,8 +1,10 @@
 """The slice loop: claim a job, work on it for some seconds, commit, and hand it back."""
 
+import functools
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import structlog
@@ -15,25 +17,30 @@ from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.ledger import Lease, Ledger, shard_id
 from osculate_jobs.record import JobRecord, NewerFormatError, request_key
-from osculate_jobs.store import ResultStore, StoreError
+from osculate_jobs.store import FullError, ResultStore, StoreError
 from osculate_worker.heartbeat import Heartbeat, LeaseLostError, StopNotice, StoppingError
 from osculate_worker.output import SliceOutput
 from osculate_worker.runner import Context, Step, runner_for
+from osculate_worker.sweeping import remove_kept_nights, remove_unused_parts
 
 # A job saves once early, so that it has rows to download by the time it shows progress.
 _FIRST_ROWS_S = 0.3
 _MOST_QUICK_SHARDS = 3
-_QUICK_SLICE_S = 3.0
+_QUICK_SLICE_S, _WORK_PER_RESUMING = 3.0, 4.0
 
 log = structlog.get_logger()
 
 
 class _Slice:
     def __init__(self, slicer: "Slicer", record: JobRecord, lease: Lease, heartbeat: Heartbeat) -> None:
-        self.ledger, self.store, self.send = slicer.ledger, slicer.store, slicer.send
+        self.ledger, self.store = slicer.ledger, slicer.store
         self.record, self.lease, self.heartbeat, self.runner = record, lease, heartbeat, runner_for(record.kind)
         self.context = Context(self.ledger.settings, self.store, record.id, heartbeat.tick, heartbeat.report)
         self.output = SliceOutput.resume(self.store, record, self.ledger.settings.max_rows)
+        if record.parent:
+            self.output.count_rows = functools.partial(self.ledger.count_rows, lease)
+        if record.untidy:
+            remove_unused_parts(self.store, record, lease.attempt - 1)
         self.request = self._resolved_request()
 
     def _resolved_request(self) -> Request:
@@ -45,8 +52,11 @@ class _Slice:
             self.output.checkpoint.warn(document.get("warnings", []))
         return document["request"]
 
-    def _save(self, commit: Callable[[Lease, str, list[str]], bool]) -> None:
-        if not commit(self.lease, key := self.output.save(), self.output.checkpoint.shown_warnings):
+    def _save(self, commit: Callable[[Lease, str, list[str]], bool], *, last: bool = True) -> None:
+        key = self.output.save()
+        if last:
+            self.heartbeat.close()
+        if not commit(self.lease, key, self.output.checkpoint.shown_warnings):
             raise LeaseLostError
         self.output.note_commit(key)
 
@@ -57,43 +67,46 @@ class _Slice:
         for each, request in zip(ids, requests, strict=True):
             self.heartbeat.tick()
             self.store.put_document(request_key(each, self.lease.attempt), {"request": request})
-        if self.ledger.fan_out(self.lease, len(ids), queue, chores=chores):
-            for each in ids:
-                self.send(each, queue)
+        self.heartbeat.close()
+        self.ledger.fan_out(self.lease, len(ids), queue, chores=chores)
+
+    def _has_had_its_turn(self, ends_s: list[float], length_s: float) -> bool:
+        """From when each step ended. Resuming makes the first one longer, and must not use up most of every slice."""
+        worked_s = ends_s[-1] - ends_s[0]
+        if worked_s < length_s or len(ends_s) < 2:
+            return False
+        resuming_s = ends_s[0] - worked_s / (len(ends_s) - 1)
+        return not self.record.checkpoint or worked_s >= _WORK_PER_RESUMING * resuming_s
 
     def _steps(self) -> Step:
         """Until the job or the slice ends; returns the last."""
-        deadline, first_rows_due = None, time.monotonic() + _FIRST_ROWS_S
+        started, ends_s = time.monotonic(), list[float]()
         length_s = min(self.ledger.settings.slice_seconds, math.inf if self.record.queue == LONG else _QUICK_SLICE_S)
-        if self.record.checkpoint or self.record.parent:
-            first_rows_due = math.inf
+        first_rows_due = math.inf if self.record.checkpoint or self.record.parent else started + _FIRST_ROWS_S
         for step in self.runner.run(self.request, self.output.checkpoint.state, self.context):
             self.output.add(step)
-            # The clock starts after the first step, so that the cost of resuming cannot use up every slice.
-            deadline = deadline or time.monotonic() + length_s
-            if step.state is None or time.monotonic() >= deadline or self.heartbeat.notice.given:
+            ends_s.append(time.monotonic() - started)
+            if step.state is None or self.heartbeat.notice.given or self._has_had_its_turn(ends_s, length_s):
                 break
             self.heartbeat.report(step.progress)
             if time.monotonic() >= first_rows_due:
-                self._save(self.ledger.commit)
+                self._save(self.ledger.commit, last=False)
                 first_rows_due = math.inf
         return step
 
     def _succeed(self) -> None:
-        checkpoint = self.output.checkpoint
+        published = self.output.checkpoint.ending["catalogue"] if self.record.kind == CATALOGUE else None
         if not self.record.parent:
-            checkpoint.conclude(self.runner.conclude(self.request, self.output.read))
-        published = checkpoint.ending["catalogue"] if self.record.kind == CATALOGUE else None
+            self.output.conclude(self.runner.conclude(self.request, self.output.read))
         self._save(lambda *saved: self.ledger.succeed(*saved, catalogue=published))
         if not self.record.parent:
             log.info("job succeeded", kind=self.record.kind)
-        elif (parent := self.ledger.get(self.record.parent)) and not parent.shards_left:
-            self.send(parent.id, parent.queue)
 
     def work(self) -> None:
         record = self.record
         if record.shards and not record.chores:
             for key in self.ledger.shard_checkpoints(record):
+                self.heartbeat.tick()
                 self.output.join(Checkpoint.load(self.store, key))
             return self._succeed()
         if not (record.checkpoint or record.parent):
@@ -108,16 +121,20 @@ class _Slice:
         if step.state is None:
             return self._succeed()
         # A job that outlasts one slice is long, whatever was estimated.
-        self._save(lambda *saved: self.ledger.pause(*saved, progress=step.progress, queue=LONG))
-        return self.send(record.id, LONG)
+        return self._save(lambda *saved: self.ledger.pause(*saved, progress=step.progress, queue=LONG))
 
 
 @dataclass(frozen=True)
 class Slicer:
     ledger: Ledger
     store: ResultStore
-    send: Callable[[str, str], None]  # a message for a job, to a queue
     notice: StopNotice
+
+    def _make_room(self, lease: Lease) -> None:
+        with suppress(StoreError):
+            if record := self.ledger.get(lease.job_id):
+                remove_unused_parts(self.store, record, lease.attempt)
+            remove_kept_nights(self.ledger, self.store)
 
     def _attempt(self, record: JobRecord) -> None:
         lease = Lease(record.id, record.attempt)
@@ -135,7 +152,9 @@ class Slicer:
             self.ledger.fail(lease, "invalid_input", str(error))
         except (StoreError, NewerFormatError) as error:
             log.warning("job delayed", error=str(error), cause=repr(error.__cause__))
-            self.ledger.delay(lease, str(error))
+            if full := isinstance(error, FullError):
+                self._make_room(lease)
+            self.ledger.delay(lease, str(error), drops_rows=full)
         except (RedisError, MemoryError):
             raise
         except Exception as error:
@@ -152,13 +171,3 @@ class Slicer:
             except (RedisError, MemoryError) as error:
                 # The lease is left to lapse, which both delays the next try and counts this one.
                 log.warning("slice abandoned", error=repr(error))
-
-    def sweep(self) -> None:
-        """Remove the files of jobs that expired, were deleted or never got a record, and of old catalogues."""
-        try:
-            while folders := self.ledger.litter():
-                for folder in folders:
-                    self.store.remove_folder(folder)
-                self.ledger.swept(folders)
-        except (StoreError, RedisError) as error:
-            log.warning("files not removed", error=str(error))

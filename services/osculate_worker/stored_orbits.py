@@ -16,7 +16,7 @@ from osculate.formats.orbits.rows import Batch
 from osculate.orbit_table import ORBIT_SCHEMA, caveats_of, table_of, with_all_columns
 from osculate_jobs.kinds.base import Request, require_work
 from osculate_jobs.kinds.targets import TargetsSchema
-from osculate_jobs.orbit_parts import names_key, store_parts
+from osculate_jobs.orbit_parts import in_slices, names_key, store_parts
 from osculate_jobs.store import ResultStore
 from osculate_worker.runner import Context, Resolved
 
@@ -82,5 +82,5 @@ def resolve_targets(schema: TargetsSchema, request: Request, context: Context) -
     if not unresolved(request):
         return None
     whole = chosen_orbits(request, context)
-    parts = store_parts(context.store, context.job_id, whole.orbits)
+    parts = store_parts(context.store, context.job_id, in_slices(whole.orbits))
     return resolved(schema, request, {"orbit_parts": parts}, whole.warnings, context)

@@ -1,13 +1,14 @@
 """A resolved request's orbits, whether it lists them or they are stored."""
 
 import functools
+from collections.abc import Iterator
 from typing import Any
 
 import pyarrow as pa
 
 from osculate.orbit import Orbit
-from osculate.orbit_table import orbits_of
 from osculate_jobs.kinds.base import Request
+from osculate_jobs.orbit_parts import orbits_in
 from osculate_jobs.store import ResultStore
 from osculate_worker.orbits import orbit_from_json
 
@@ -47,7 +48,12 @@ class Targets:
         parts = _narrowed(self._request.get("orbit_parts", []), rows)
         return [code for part in parts for code in self.part(part)["mpc_uncertainty"].to_pylist()]
 
+    def each(self) -> Iterator[Orbit]:
+        yield from map(orbit_from_json, self._request.get("orbits", ()))
+        for part in self._request.get("orbit_parts", ()):
+            yield from orbits_in(self.part(part))
+
     def __getitem__(self, rows: slice) -> list[Orbit]:
         if "orbit_parts" not in self._request:
             return [orbit_from_json(each) for each in self._request["orbits"][rows]]
-        return [orbit for part in _narrowed(self._request["orbit_parts"], rows) for orbit in orbits_of(self.part(part))]
+        return [orbit for part in _narrowed(self._request["orbit_parts"], rows) for orbit in orbits_in(self.part(part))]

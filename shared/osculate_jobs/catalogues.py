@@ -29,5 +29,10 @@ def version_folder(version: str) -> str:
     return f"catalogues/{version}"
 
 
+def nights_folder(orbits_folder: str) -> str:
+    """Where stored orbits are kept carried to the nights that were searched."""
+    return f"{orbits_folder}/nights"
+
+
 def upload_folder(job_id: str) -> str:
     return f"uploads/{job_id}"

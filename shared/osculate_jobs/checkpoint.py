@@ -1,6 +1,11 @@
-"""All that a job has produced so far. The last checkpoint of a job that succeeded is its result."""
+"""All that a job has produced so far. The last checkpoint of a job that succeeded is its result.
 
-from dataclasses import dataclass, field
+Every download reads a checkpoint, so whatever can grow large is in files of its own, and only their keys are here.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from osculate_jobs.store import ResultStore
@@ -11,12 +16,16 @@ _MOST_WARNINGS = 100
 @dataclass
 class Checkpoint:
     state: Any = None  # the runner's own note of where to go on
-    summary: dict[str, Any] = field(default_factory=dict)
+    summary: dict[str, Any] = field(default_factory=dict)  # with only the first items of a long list; see `items`
     provenance: dict[str, Any] = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # rows, columns, and the keys of the parts in order
     warnings: list[str] = field(default_factory=list)
     more_warnings: int = 0
     ending: dict[str, Any] = field(default_factory=dict)  # what another job needs to go on from this one
+    # Format 1 had none of these three, and kept all in `summary` and `ending`, so it reads as it is.
+    ending_key: str | None = None  # of a large ending, in its place
+    long_lists: dict[str, dict[str, Any]] = field(default_factory=dict)  # the rest: its items, and parts of JSON lines
+    private_tables: dict[str, dict[str, Any]] = field(default_factory=dict)  # for other jobs, and not for download
 
     @classmethod
     def load(cls, store: ResultStore, key: str) -> "Checkpoint":
@@ -25,24 +34,28 @@ class Checkpoint:
     def save(self, store: ResultStore, key: str) -> None:
         store.put_document(key, vars(self))
 
-    def add_summary(self, summary: dict[str, Any]) -> None:
-        for name, value in summary.items():
-            self.summary[name] = self.summary.get(name, []) + value if isinstance(value, list) else value
+    def items(self, store: ResultStore, name: str) -> Iterator[Any]:
+        """The whole of a list in the summary."""
+        yield from self.summary[name]
+        for key in self.long_lists.get(name, {}).get("parts", ()):
+            yield from map(json.loads, store.get(key).splitlines())
 
-    def conclude(self, summary: dict[str, Any]) -> None:
-        """Add a job's last word, which may include warnings."""
-        self.warn(summary.get("warnings", []))
-        self.add_summary({name: value for name, value in summary.items() if name != "warnings"})
+    def count(self, name: str) -> int:
+        return len(self.summary[name]) + self.long_lists.get(name, {}).get("items", 0)
 
-    def join(self, shard: "Checkpoint") -> None:
-        """Append a finished shard's result."""
-        self.provenance, self.more_warnings = shard.provenance, self.more_warnings + shard.more_warnings
-        self.add_summary(shard.summary)
-        self.ending |= shard.ending
-        self.warn(shard.warnings)
-        for name, table in shard.tables.items():
-            whole = self.tables.setdefault(name, {**table, "rows": 0, "parts": []})
-            whole["rows"], whole["parts"] = whole["rows"] + table["rows"], whole["parts"] + table["parts"]
+    def with_whole_lists(self, store: ResultStore) -> "Checkpoint":
+        lists = {name: list(self.items(store, name)) for name in self.long_lists}
+        return replace(self, summary=self.summary | lists, long_lists={})
+
+    def whole_ending(self, store: ResultStore) -> dict[str, Any]:
+        return store.get_document(self.ending_key) if self.ending_key else self.ending
+
+    def part_keys(self) -> Iterator[str]:
+        """Of every file that this needs."""
+        for entry in (*self.tables.values(), *self.private_tables.values(), *self.long_lists.values()):
+            yield from entry["parts"]
+        if self.ending_key:
+            yield self.ending_key
 
     def warn(self, warnings: list[str]) -> None:
         for warning in dict.fromkeys(warnings):
@@ -54,4 +67,6 @@ class Checkpoint:
 
     @property
     def shown_warnings(self) -> list[str]:
-        return self.warnings + [f"and {self.more_warnings} more warnings"] * bool(self.more_warnings)
+        if self.more_warnings:
+            return [*self.warnings, f"and {self.more_warnings} more warnings"]
+        return list(self.warnings)

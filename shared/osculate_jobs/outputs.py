@@ -51,7 +51,7 @@ def pictures_of(kind: str, result: Checkpoint) -> list[str]:
         if source == "objects" and kind == "orbit-determination":
             return any(fit["orbit"] for fit in result.summary[source])
         if source == "has_samples" and kind == "orbit-determination":
-            return bool(result.ending)
+            return bool(result.private_tables or result.ending or result.ending_key)
         return bool(result.tables[source]["rows"] if source in result.tables else result.summary.get(source))
 
     names = [name for name, source in _PICTURES.get(kind, {}).items() if has(source)]

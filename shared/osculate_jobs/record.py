@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 # Of the record and of everything in the result store. Raise it only together with a migration.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class NewerFormatError(Exception):
@@ -43,6 +43,8 @@ class JobRecord:
     queue: str
     progress: float
     attempt: int
+    untidy: bool  # an earlier attempt was cut short, and may have left files
+    run_id: str | None
     held: bool  # it is queued, but will not run until it is released
     request: str | None  # a short one, as JSON
     request_key: str  # of any other, in the result store
@@ -75,6 +77,8 @@ class JobRecord:
             progress=float(stored["progress"]),
             attempt=int(stored["attempt"]),
             request=stored.get("request") or None,
+            untidy=int(stored.get("unsaved_attempts", 0)) > 1,
+            run_id=stored.get("run_id"),
             held="held" in stored,
             request_key=stored.get("request_key") or request_key(stored["id"]),
             checkpoint=stored.get("checkpoint"),

@@ -1,8 +1,10 @@
 """Settings, each read from the environment variable OSCULATE_ plus its name in capitals."""
 
+import errno
 import math
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
@@ -47,9 +49,16 @@ def _parse_store_url(text: str) -> str:
     return text
 
 
+def _parse_start_method(text: str) -> str:
+    if text not in ("fork", "spawn"):
+        raise SettingsError(f"{_PREFIX}START_METHOD must be fork or spawn, not {text!r}")
+    return text
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "api_keys": _parse_keys,
     "data_dir": Path,
+    "start_method": _parse_start_method,
     "store_url": _parse_store_url,
     "catalogue_writers": lambda text: frozenset(name.strip() for name in text.split(",")),
 }
@@ -92,6 +101,10 @@ class Settings:
     lease_seconds: float = 15.0
     # How long a finished job and its tables are kept.
     retention_seconds: float = 7 * 86_400.0
+    # What results leave free on the data folder's disk, or a quarter of that disk if that is less.
+    reserve_bytes: int = 128 * 1024 * 1024
+    # How a worker starts its processes. Forking is quicker and shares memory, but is not safe on macOS.
+    start_method: str = "fork" if sys.platform == "linux" else "spawn"
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -117,9 +130,7 @@ class Settings:
             self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.data_dir).close()
         except OSError as error:
+            # A service on a full disk must start, or nothing in it could be deleted or expire.
+            if error.errno == errno.ENOSPC and self.data_dir.is_dir():
+                return
             raise SettingsError(f"the data folder {self.data_dir} cannot be written: {error.strerror}") from None
-
-    def require_redis_url(self) -> str:
-        if not self.redis_url.startswith(("redis://", "rediss://", "unix://")):
-            raise SettingsError(f"{_PREFIX}REDIS_URL must be a redis://, rediss:// or unix:// address")
-        return self.redis_url

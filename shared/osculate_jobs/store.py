@@ -1,13 +1,16 @@
 """The result store: requests, checkpoints and tables, each written whole and then made visible."""
 
 import base64
+import errno
 import hashlib
+import io
 import json
 import os
+import re
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -20,14 +23,17 @@ from obstore.exceptions import BaseError
 from obstore.store import LocalStore, S3Store
 
 from osculate.tabular import read_parquet
+from osculate_jobs.disk import free_bytes, has_room
 from osculate_jobs.record import FORMAT_VERSION, JobRecord, require_known_format
 from osculate_jobs.settings import Settings
 
 _INLINE = "arrow:"
-_MOST_CACHED_BYTES = 4 << 30
+_MOST_CACHED_BYTES, _LONGEST_FETCH_S = 4 << 30, 86_400
 _PROBE_KEY, _PROBE_INTERVAL_S = "probe/written", 2.0
 _S3_RETRIES: Any = {"max_retries": 2, "retry_timeout": timedelta(seconds=5)}
-_S3_CLIENT: Any = {"connect_timeout": timedelta(seconds=2), "timeout": timedelta(seconds=120)}
+# A large file travels in pieces, each a request with this long to itself.
+_S3_CLIENT: Any = {"connect_timeout": timedelta(seconds=2), "timeout": timedelta(seconds=30)}
+_S3_PIECE_BYTES = 5 << 20
 
 
 class StoreError(Exception):
@@ -38,18 +44,40 @@ class MissingError(StoreError):
     """The store answers, but has nothing under the key."""
 
 
+class FullError(StoreError):
+    """There is no room for what was to be written."""
+
+
 @contextmanager
 def reporting(action: str) -> Iterator[None]:
+    """The library's own words hold paths and addresses, which are for the log and not for clients."""
+    failure = f"the result store could not {action}"
     try:
         yield
-    except FileNotFoundError as error:
-        raise MissingError(f"the result store could not {action}: a file is missing") from error
     except (BaseError, OSError) as error:
-        # The library's own words hold paths and addresses, which are for the log and not for clients.
-        full = any(words in str(error) for words in ("No space left", "quota", "File too large"))
-        raise StoreError(
-            f"the result store could not {action}: it is {'full' if full else 'out of reach or refused'}"
-        ) from error
+        if "NoSuchBucket" in str(error):
+            raise StoreError(f"{failure}: the bucket in OSCULATE_STORE_URL does not exist") from error
+        if isinstance(error, FileNotFoundError):
+            raise MissingError(f"{failure}: a file is missing") from error
+        if re.search("No space left|quota ?exceeded|File too large|StorageFull", str(error), re.IGNORECASE):
+            raise FullError(f"{failure}: it is full") from error
+        raise StoreError(f"{failure}: it is out of reach or refused") from error
+
+
+def copy_within_reserve(chunks: Iterable[bytes], file: IO[bytes], settings: Settings) -> None:
+    """To a file in the data folder."""
+    for chunk in chunks:
+        _require_room(settings, len(chunk))
+        file.write(chunk)
+
+
+def _require_room(settings: Settings, size: int) -> None:
+    if not has_room(settings, size):
+        raise OSError(errno.ENOSPC, "No space left but the reserve (OSCULATE_RESERVE_BYTES)")
+
+
+def as_document(fields: dict[str, Any]) -> bytes:
+    return json.dumps({"format": FORMAT_VERSION, **fields}, allow_nan=False).encode()
 
 
 def inline_key(table: pa.Table) -> str:
@@ -64,7 +92,7 @@ class ResultStore:
     """Each job's keys begin with its id. obstore keeps threads, so a process must not fork after using one of these."""
 
     def __init__(self, settings: Settings) -> None:
-        self._local = not settings.store_url
+        self._settings, self._local = settings, not settings.store_url
         # With S3, this folder holds copies of the files that must be mapped into memory.
         self._folder = (settings.data_dir / ("results" if self._local else "cache")).absolute()
         self._probed_at = -_PROBE_INTERVAL_S
@@ -86,16 +114,41 @@ class ResultStore:
             finally:
                 os.close(descriptor)
 
+    def has_room(self) -> bool:
+        return not self._local or has_room(self._settings)
+
+    def require_room(self, size: int = 0) -> None:
+        if self._local:
+            with reporting("write"):
+                _require_room(self._settings, size)
+
     def put(self, key: str, data: bytes | IO[bytes]) -> None:
+        """A file is taken from its start."""
+        if isinstance(data, bytes):
+            size = len(data)
+        else:
+            size = data.seek(0, io.SEEK_END)
+            data.seek(0)
+        self.require_room(size)
+        in_pieces = size > _S3_PIECE_BYTES and not (self._local and isinstance(data, bytes))
         with reporting("write"):
-            obstore.put(self._objects, key, data, use_multipart=not isinstance(data, bytes), max_concurrency=2)
+            obstore.put(
+                self._objects, key, data, use_multipart=in_pieces, chunk_size=_S3_PIECE_BYTES, max_concurrency=2
+            )
             self._flush(key)
+
+    def _pieces(self, key: str) -> Iterator[bytes]:
+        """No key is written empty. One that is written over between two pieces is an error, and not a mixture."""
+        first = obstore.get(self._objects, key, options={"range": (0, _S3_PIECE_BYTES)})
+        size, version = first.meta["size"], first.meta["e_tag"]
+        yield bytes(first.bytes())
+        for start in range(_S3_PIECE_BYTES, size, _S3_PIECE_BYTES):
+            options: Any = {"range": (start, start + _S3_PIECE_BYTES), "if_match": version}
+            yield bytes(obstore.get(self._objects, key, options=options).bytes())
 
     def get(self, key: str) -> bytes:
         with reporting("read"):
-            if self._local:
-                return (self._folder / key).read_bytes()
-            return bytes(obstore.get(self._objects, key).bytes())
+            return (self._folder / key).read_bytes() if self._local else b"".join(self._pieces(key))
 
     def path_of(self, key: str) -> Path:
         """A file on this machine with the contents of a key that is never written with any others."""
@@ -107,27 +160,33 @@ class ResultStore:
                 os.utime(copy)
             except FileNotFoundError:
                 self._trim_cache()
-                with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as partial:
-                    for chunk in obstore.get(self._objects, key).stream():
-                        partial.write(chunk)
-                    partial.flush()
-                    os.fsync(partial.fileno())
-                Path(partial.name).replace(copy)
+                with tempfile.TemporaryDirectory(dir=self._folder) as folder:
+                    with (partial := Path(folder, "partial")).open("wb") as file:
+                        copy_within_reserve(self._pieces(key), file, self._settings)
+                        file.flush()
+                        os.fsync(file.fileno())
+                    partial.replace(copy)
         return copy
 
     def _trim_cache(self) -> None:
+        """Remove the copies that were used longest ago, and what a killed process left half fetched."""
         with suppress(FileNotFoundError):
-            total = 0
-            for path in sorted(self._folder.iterdir(), key=lambda path: -path.stat().st_mtime):
-                if (total := total + path.stat().st_size) > _MOST_CACHED_BYTES:
+            paths = sorted(self._folder.iterdir(), key=lambda path: -path.stat().st_mtime)
+            copies = [path for path in paths if path.is_file()]
+            room = min(_MOST_CACHED_BYTES, (free_bytes(self._settings) + sum(map(os.path.getsize, copies))) // 2)
+            for path in copies:
+                if (room := room - path.stat().st_size) < 0:
                     path.unlink()
+            for path in set(paths) - set(copies):
+                if path.stat().st_mtime < time.time() - _LONGEST_FETCH_S:
+                    shutil.rmtree(path, ignore_errors=True)
 
     def open(self, key: str) -> IO[bytes]:
         with reporting("read"):
             return self.path_of(key).open("rb")
 
     def put_document(self, key: str, document: dict[str, Any]) -> None:
-        self.put(key, json.dumps({"format": FORMAT_VERSION, **document}, allow_nan=False).encode())
+        self.put(key, as_document(document))
 
     def get_document(self, key: str) -> dict[str, Any]:
         document = json.loads(self.get(key))
@@ -167,25 +226,35 @@ class ResultStore:
                 entry["path"]: entry["last_modified"] for entry in obstore.list(self._objects, f"{folder}/").collect()
             }
 
+    def keys(self, folder: str) -> list[str]:
+        """With the partial files that a killed writer leaves on a disk, which `listing` does not show."""
+        if not self._local:
+            return list(self.listing(folder))
+        top = self._folder / folder
+        return [str(Path(root, name).relative_to(self._folder)) for root, _, names in os.walk(top) for name in names]
+
     def remove(self, key: str) -> None:
         with reporting("delete"), suppress(FileNotFoundError):
-            obstore.delete(self._objects, key)
+            if self._local and "#" in key:
+                (self._folder / key).unlink()
+            else:
+                obstore.delete(self._objects, key)
 
     def remove_folder(self, folder: str) -> None:
-        for key in self.listing(folder):
+        for key in self.keys(folder):
             self.remove(key)
         if self._local:
-            # A writer that was killed leaves a partial file, which is not listed.
             shutil.rmtree(self._folder / folder, ignore_errors=True)
 
     def obstacle(self) -> str | None:
         """Why nothing can be stored, found by trying."""
-        if time.monotonic() > self._probed_at + _PROBE_INTERVAL_S:
-            try:
+        try:
+            self.require_room()
+            if time.monotonic() > self._probed_at + _PROBE_INTERVAL_S:
                 self.put(_PROBE_KEY, b"ready\n")
-            except StoreError as error:
-                return str(error)
-            self._probed_at = time.monotonic()
+                self._probed_at = time.monotonic()
+        except StoreError as error:
+            return str(error)
         return None
 
 

@@ -9,6 +9,7 @@ from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.ledger import Lease, Ledger, Submission, shard_id
 from osculate_jobs.record import NewerFormatError, request_key
 from osculate_jobs.settings import Settings
+from osculate_jobs.upkeep import Upkeep
 from tests.processes import Machine
 
 
@@ -21,12 +22,12 @@ def ledger(tmp_path_factory):
 
 @pytest.fixture
 def job_id(ledger):
-    return ledger.submit(Submission(uuid.uuid4().hex, "ephemeris", "owner", "quick")).job_id
+    return ledger.submit(Submission(uuid.uuid4().hex, "ephemeris", "owner", "quick")).record.id
 
 
 def lapsed_lease(ledger, job_id):
     lease = Lease(job_id, Ledger(replace(ledger.settings, lease_seconds=-1)).claim(job_id).attempt)
-    ledger.reap()
+    Upkeep(ledger).reap()
     return lease
 
 
@@ -50,7 +51,7 @@ def test_three_crashes_fail_a_job_unless_it_made_progress_between(ledger, job_id
     assert ledger.pause(Lease(job_id, ledger.claim(job_id).attempt), "saved", [], progress=0.5, queue="long")
     for _ in range(2):
         lapsed_lease(ledger, job_id)
-    assert job_id in ledger.unsent("long", "an empty list")
+    assert job_id in ledger.redis.lindex("osculate-long", 0)
     lapsed_lease(ledger, job_id)
     assert ledger.get(job_id).error["code"] == "worker_lost"
 
@@ -107,7 +108,7 @@ def test_a_job_of_a_later_release_is_left_for_a_worker_that_knows_it(ledger, job
 
 
 def test_of_two_uploads_under_one_name_the_later_stands(ledger):
-    ids = [ledger.submit(Submission(uuid.uuid4().hex, "catalogue", "owner", "quick")).job_id for _ in range(2)]
+    ids = [ledger.submit(Submission(uuid.uuid4().hex, "catalogue", "owner", "quick")).record.id for _ in range(2)]
     for each in reversed(ids):
         outline = Catalogue("twice", each, "csv", 1, 0, [])._asdict()
         assert ledger.succeed(Lease(each, ledger.claim(each).attempt), "done", [], catalogue=outline)

@@ -175,3 +175,14 @@ def test_2008_tc3_falls_on_northern_sudan():
     assert ran["objects"][0]["impact_probability"] == 1
     assert entry["time_utc"].startswith("2008-10-07T02:45:3")
     assert (entry["latitude_deg"], entry["longitude_deg"]) == pytest.approx((21.09, 30.54), abs=0.03)
+
+
+def test_of_too_many_observations_an_even_share_is_fitted_and_the_rest_are_listed(monkeypatch):
+    monkeypatch.setattr("osculate_worker.runners.orbit_determination._MOST_FITTED", 12)
+    ran = run_kind("orbit-determination", {"observations": as_ades(observe(invented_orbit())), "keep_lines": [4]})
+    rows = ran.tables["residuals"].to_pylist()
+    assert [row["line"] for row in rows] == list(range(2, 20))
+    assert rows[0]["used"] and rows[2]["used"] and rows[-1]["used"]
+    assert [ran["objects"][0][name] for name in ("n_observations", "n_used", "verdict")] == [18, 13, "determined"]
+    assert sum("limit of 12 for one fit" in (row["reason"] or "") for row in rows) == 5
+    assert "5 of 18 observations" in ran.warnings[0]

@@ -1,6 +1,6 @@
 """Requests that several service tests send."""
 
-from examples.synthetic import ELEMENTS, EPOCH_JD_TDB
+from examples.synthetic import ELEMENTS, EPOCH_JD_TDB, NIGHTS, as_mpc80, invented_orbit, observe
 
 NIGHT = {"start": "2026-12-20T06:00", "stop": "2026-12-20T12:00", "step": "3h"}
 MARS = {"bodies": ["mars"], "times": NIGHT}
@@ -19,3 +19,9 @@ def far_future(count):
 def endless():
     """Would run for minutes."""
     return far_future(20_000)
+
+
+def tracklets(count):
+    """One night of each of this many bodies."""
+    night = as_mpc80(observe(invented_orbit(), NIGHTS[:1]))
+    return "".join(night.replace("SYNTH01", f"T{number:06}") for number in range(count))

@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import subprocess
-import sys
 
 import httpx
 import kubernetes_validate
@@ -13,31 +12,15 @@ import trustme
 import yaml
 
 from examples.synthetic_catalogue import EPOCH_JD, mpcorb_lines
-from osculate_jobs.broker import QUEUES, broker_list
+from osculate_jobs.broker import QUEUES
 from tests.client import Client
 from tests.needs import ROOT, program
-from tests.processes import OSCULATE, environment, eventually, free_port
+from tests.processes import OSCULATE, environment, eventually, free_port, start_bucket
 from tests.service.requests import MARS, far_future
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 KUBERNETES = list(yaml.safe_load_all((ROOT / "deploy/kubernetes.yaml").read_text()))
 SECRET, PASSWORD = "deployed-secret-0123456789", "redis-password"
-
-
-def start_bucket(machine, name):
-    """moto's server. The keys are set so that the S3 client never looks for any elsewhere."""
-    port = free_port()
-    server = machine.start([sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port])
-    with Client(f"http://127.0.0.1:{port}") as s3:
-        eventually(lambda: s3.status_of("/"), "moto")
-        s3.put(f"/{name}").raise_for_status()
-    machine.settings |= {
-        "AWS_ENDPOINT": f"http://127.0.0.1:{port}",
-        "AWS_ALLOW_HTTP": "true",
-        "AWS_REGION": "us-east-1",
-    }
-    machine.settings |= {"AWS_ACCESS_KEY_ID": "test", "AWS_SECRET_ACCESS_KEY": "test", "NO_PROXY": "127.0.0.1"}
-    return server
 
 
 def local(machine, words):
@@ -72,7 +55,8 @@ def test_the_kubernetes_objects_fit_their_schemas_and_scale_on_the_real_queues()
     scalers = [each["spec"] for each in KUBERNETES if each["kind"] == "ScaledObject"]
     for each in (each for each in KUBERNETES if each["kind"] != "ScaledObject"):
         kubernetes_validate.validate(each, "1.33", strict=True)
-    assert [each["triggers"][0]["metadata"]["listName"] for each in scalers] == list(map(broker_list, QUEUES))
+    gauges = [each["triggers"][0]["metadata"]["valueLocation"] for each in scalers]
+    assert gauges == [f'osculate_queue_load{{queue="{queue}"}}' for queue in QUEUES]
     deployments = {each["metadata"]["name"] for each in KUBERNETES if each["kind"] == "Deployment"}
     assert {each["scaleTargetRef"]["name"] for each in scalers} <= deployments
 
@@ -92,7 +76,8 @@ def test_the_commands_of_kubernetes_share_only_redis_and_a_bucket(machine, clien
             *local(machine, part["args"]), redis_url=url, api_keys=f"me:{SECRET}", data_dir=machine.folder / str(number)
         )
     machine.await_status("/readyz", process)
-    assert passes(machine, parts[-1]["readinessProbe"]["exec"]["command"])
+    for probe in ("startupProbe", "readinessProbe", "livenessProbe"):
+        assert passes(machine, parts[-1][probe]["exec"]["command"])
 
     lines, field = "".join(mpcorb_lines(3000)), {"ra_deg": 0, "dec_deg": 0, "radius_deg": 9, "time_jd_utc": EPOCH_JD}
     with Client(machine.client.base_url, SECRET) as remote:

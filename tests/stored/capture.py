@@ -11,7 +11,7 @@ from examples.synthetic_catalogue import EPOCH_JD, mpcorb_lines
 from osculate_jobs.record import FORMAT_VERSION
 from tests.needs import ROOT
 from tests.processes import Machine, eventually
-from tests.service.requests import MARS, far_future
+from tests.service.requests import MARS, far_future, tracklets
 
 _READERS = {
     "hash": lambda server, key: server.hgetall(key),
@@ -21,10 +21,11 @@ _READERS = {
 }
 FIELD = {"ra_deg": 0, "dec_deg": 0, "radius_deg": 40, "time_jd_utc": EPOCH_JD}
 GIANTS = {"preset": "outer-planets", "integrator": "wisdom-holman", "samples": 3}
-# The first two are caught part of the way, and the last before it starts.
+# All but the last are caught part of the way, and that one before it starts.
 UNFINISHED = [
     ("nbody", GIANTS | {"duration": 6e8}),
     ("ephemeris", far_future(300) | {"times": {"iso": ["2640-01-01"]}}),
+    ("orbit-determination", {"observations": tracklets(24), "samples": 1}),
     ("ephemeris", MARS),
 ]
 
@@ -41,12 +42,14 @@ def capture(folder):
                 "orbit-determination", {"observations": (ROOT / "examples/observations.txt").read_text(), "samples": 2}
             ),
             client.run("nbody", GIANTS | {"duration": 1e4, "samples": 40}),
+            client.run("orbit-determination", {"observations": tracklets(2), "samples": 1}),
+            client.run("observation-check", {"observations": tracklets(120)}),
         ]
         answers = {each.id: {name: each.rows(name) for name in each["tables"]} for each in finished}
-        unfinished = [client.submit(*each) for each in UNFINISHED[:2]]
+        unfinished = [client.submit(*each) for each in UNFINISHED[:-1]]
         eventually(lambda: all(client.job(job_id)["progress"] > 0.1 for job_id in unfinished))
         worker.kill()
-        unfinished.append(client.submit(*UNFINISHED[2]))
+        unfinished.append(client.submit(*UNFINISHED[-1]))
         assert not any(client.job(job_id)["finished_at"] for job_id in unfinished)
 
         server = redis.Redis.from_url(machine.settings["redis_url"], decode_responses=True)
@@ -59,7 +62,13 @@ def capture(folder):
             folder / "results",
             ignore=shutil.ignore_patterns("probe", "uploads", "*#*"),
         )
-        kept = {"redis": keys, "finished": answers, "unfinished": dict(zip(unfinished, UNFINISHED, strict=True))}
+        summaries = {each.id: each.result for each in finished}
+        kept = {
+            "redis": keys,
+            "summaries": summaries,
+            "finished": answers,
+            "unfinished": dict(zip(unfinished, UNFINISHED, strict=True)),
+        }
         (folder / "service.json").write_text(json.dumps(kept) + "\n")
 
 

@@ -9,7 +9,7 @@ import redis
 
 from osculate_jobs.record import FORMAT_VERSION
 from tests.processes import Machine
-from tests.service.requests import NIGHT
+from tests.service.requests import NIGHT, tracklets
 from tests.stored.capture import FIELD
 
 
@@ -24,9 +24,27 @@ def restore(server, keys):
             server.sadd(key, *value) if shape == "set" else server.set(key, value)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_a_stored_service_opens_and_goes_on(tmp_path, asteroids, version):
-    folder = Path(__file__).parent / f"format-{version}"
+FOLDERS = sorted(Path(__file__).parent.glob("format-*"))
+
+
+def test_every_format_has_a_folder():
+    assert {f"format-{version}" for version in range(1, FORMAT_VERSION + 1)} <= {folder.name for folder in FOLDERS}
+
+
+def require_clouds(client, fit_id, count):
+    """Every tracklet of the fit still has its samples, for an ephemeris and for a picture."""
+    rows = client.run("ephemeris", {"orbit_job": fit_id, "times": {"iso": ["2026-10-07"]}}).rows("ephemeris")
+    fresh = client.run("orbit-determination", {"observations": tracklets(1), "samples": 1}).id
+    (expected,) = client.run("ephemeris", {"orbit_job": fresh, "times": {"iso": ["2026-10-07"]}}).rows("ephemeris")
+    assert [row["object"] for row in rows] == [f"T{number:06}" for number in range(count)]
+    for row in rows:
+        assert row["search_length_arcsec"] == pytest.approx(expected["search_length_arcsec"], rel=0.5)
+        assert row["search_length_arcsec"] != pytest.approx(5.614 * row["sigma_major_arcsec"], rel=1e-6)
+    assert client.status_of(client.outcome(fit_id)["plots"]["cloud"]) == 200
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+def test_a_stored_service_opens_and_goes_on(tmp_path, asteroids, folder):
     kept = json.loads((folder / "service.json").read_text())
     shutil.copytree(folder / "results", tmp_path / "data/results")
     with Machine(tmp_path) as machine:
@@ -36,13 +54,21 @@ def test_a_stored_service_opens_and_goes_on(tmp_path, asteroids, version):
         client = machine.client
         for job_id, tables in kept["finished"].items():
             assert {name: client.outcome(job_id).rows(name) for name in tables} == tables
+        for job_id, summary in kept.get("summaries", {}).items():
+            assert summary.items() <= client.outcome(job_id).result.items()
         for job_id, (kind, request) in kept["unfinished"].items():
+            if kind == "orbit-determination":
+                client.finish(job_id)
+                require_clouds(client, job_id, 24)
+                continue
             resumed, fresh = client.outcome(job_id), client.run(kind, request)
             # Another processor may round differently, which millions of steps make a little larger.
             for row, expected in zip(*(each.rows(fresh["main_table"]) for each in (resumed, fresh)), strict=True):
                 assert row == pytest.approx({name: expected[name] for name in row}, abs=1e-3)
 
-        _, search, fit, run = kept["finished"]
+        _, search, fit, run, *others = kept["finished"]
+        if others:
+            require_clouds(client, others[0], 2)
         found = client.run("field-search", {"catalogue": "kept", "fields": [FIELD]}).table("matches")
         assert found["object"].to_pylist() == [row["object"] for row in kept["finished"][search]["matches"]] != []
         assert (

@@ -24,6 +24,11 @@ def _add(parent: Element, **texts: str | None) -> None:
         SubElement(parent, f"uws:{name}", {"xsi:nil": "true"} if text is None else {}).text = text and xml_safe(text)
 
 
+def _add_run_id(parent: Element, record: JobRecord) -> None:
+    if record.run_id:
+        _add(parent, runId=record.run_id)
+
+
 def as_xml(element: Element) -> bytes:
     element.attrib |= _NAMESPACES
     return tostring(element, encoding="utf-8", xml_declaration=True)
@@ -43,7 +48,9 @@ def results_element(addresses: Mapping[str, str]) -> Element:
 
 def job_element(record: JobRecord, query: str, results: Mapping[str, str], longest_s: float) -> Element:
     job = Element("uws:job", version="1.1")
-    _add(job, jobId=record.id, ownerId=record.owner, phase=phase_of(record), quote=None)
+    _add(job, jobId=record.id)
+    _add_run_id(job, record)
+    _add(job, ownerId=record.owner, phase=phase_of(record), quote=None)
     _add(
         job,
         creationTime=iso_time(record.created_at),
@@ -61,5 +68,7 @@ def jobs_element(records: Iterable[JobRecord], address: str) -> Element:
     jobs = Element("uws:jobs", version="1.1")
     for record in records:
         reference = SubElement(jobs, "uws:jobref", {"id": record.id, "xlink:href": f"{address}/{record.id}"})
-        _add(reference, phase=phase_of(record), ownerId=record.owner, creationTime=iso_time(record.created_at))
+        _add(reference, phase=phase_of(record))
+        _add_run_id(reference, record)
+        _add(reference, ownerId=record.owner, creationTime=iso_time(record.created_at))
     return jobs

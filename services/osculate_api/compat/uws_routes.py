@@ -27,12 +27,13 @@ from osculate_api.desk import Desk
 from osculate_api.downloads import FORMATS, StoredTable, download, provenance_params
 from osculate_api.intake import Intake
 from osculate_api.problems import in_words
+from osculate_api.results import result_response
 from osculate_api.shapes import LONGEST_WAIT_S, iso_time
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.outputs import main_table
 from osculate_jobs.record import JobRecord, Status
 
-_MOST_LISTED = 1000
+_MOST_LISTED, _LONGEST_RUN_ID = 1000, 200
 
 
 def _given() -> dict[str, str]:
@@ -71,24 +72,23 @@ class _Service:
     def _results(self, record: JobRecord) -> dict[str, str]:
         if record.status != Status.SUCCEEDED:
             return {}
-        names = ["result", *self.desk.result(record).tables]
-        addresses = {name: url_for("uws.result", kind=record.kind, job_id=record.id, name=name) for name in names}
-        return addresses | {"summary": url_for("jobs.result", job_id=record.id)}
+        names = ["result", *self.desk.result(record).tables, "summary"]
+        return {name: url_for("uws.result", kind=record.kind, job_id=record.id, name=name) for name in names}
 
     def create(self, kind: str) -> Response:
         """A query that is refused makes a job in the phase ERROR, which is where a client looks for the reason."""
-        schema = KINDS[kind]()
+        given = _given()
+        run_id, held = given.get("RUNID", ""), given.get("PHASE") != "RUN"
+        if len(run_id) > _LONGEST_RUN_ID:
+            raise BadRequest(f"RUNID passes the limit of {_LONGEST_RUN_ID} characters.")
         with large_bodies_in_turn():
             try:
                 with naming("QUERY"):
-                    fields = parsed_object(_given().get("QUERY", ""))
-                return _to(self.intake.submit(g.owner, schema, fields, held=_given().get("PHASE") != "RUN"))
+                    fields = parsed_object(given.get("QUERY", ""))
+                return _to(self.intake.submit(g.owner, KINDS[kind](), fields, held=held, run_id=run_id))
             except (InputError, ValidationError) as error:
-                return _to(
-                    self.intake.record_refusal(
-                        g.owner, kind, in_words(error) if isinstance(error, ValidationError) else str(error)
-                    )
-                )
+                reason = in_words(error) if isinstance(error, ValidationError) else str(error)
+                return _to(self.intake.record_refusal(g.owner, kind, reason, run_id))
 
     def index(self, kind: str) -> Response:
         phases = {value for name, value in request.args.items(multi=True) if name.upper() == "PHASE"}
@@ -105,8 +105,9 @@ class _Service:
 
     def show(self, kind: str, job_id: str) -> Response:
         record, wait = self._find(kind, job_id), _number("WAIT", 0)
-        if phase_of(record) == _given().get("PHASE", phase_of(record)) != "PENDING":
-            record = self.desk.wait(record, LONGEST_WAIT_S if wait < 0 else min(wait, LONGEST_WAIT_S))
+        phase = _given().get("PHASE", phase_of(record)).upper()
+        seconds = LONGEST_WAIT_S if wait < 0 else min(wait, LONGEST_WAIT_S)
+        record = self.desk.wait(record, seconds, until=lambda now: now.finished or phase_of(now) != phase)
         return _xml(job_element(record, _query_of(record), self._results(record), self.desk.settings.deadline_seconds))
 
     def delete(self, kind: str, job_id: str) -> Response:
@@ -136,7 +137,7 @@ class _Service:
         """The standard lets a service keep its own duration and time of destruction."""
         record, phase = self._find(kind, job_id), _given().get("PHASE", "").upper()
         if part == "phase" and phase == "RUN":
-            self.intake.release(record)
+            self.desk.ledger.release(record.id)
         elif part == "phase" and phase == "ABORT":
             self.desk.ledger.cancel(record.id)
         elif part not in ("executionduration", "destruction"):
@@ -144,7 +145,10 @@ class _Service:
         return _to(record)
 
     def result(self, kind: str, job_id: str, name: str) -> Response:
-        outcome = self.desk.result(self._find(kind, job_id))
+        record = self._find(kind, job_id)
+        if name == "summary":
+            return result_response(self.desk, record)
+        outcome = self.desk.result(record)
         if name == "result" and not outcome.tables:
             row = {key: value for key, value in outcome.summary.items() if isinstance(value, str | float | int)}
             chunks = write_votable([pa.Table.from_pylist([row])], name, provenance_params(outcome.provenance))

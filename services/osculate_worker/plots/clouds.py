@@ -1,5 +1,7 @@
 """Where on the sky the sampled orbits of an uncertain body lie."""
 
+import itertools
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -20,11 +22,12 @@ from osculate.sky.frames import direction
 from osculate.sky.instants import Instants
 from osculate.sky.sites import GEOCENTRE, Spacecraft, station_site
 from osculate.twobody.elements import elements_from_state
+from osculate_jobs.fitted_orbits import fitted_objects
 from osculate_jobs.kinds.ephemeris import to_options
 from osculate_jobs.kinds.times import to_instants
-from osculate_worker.orbits import orbit_from_json
 from osculate_worker.plots.style import GREY, as_text, say_nothing_to_draw
 from osculate_worker.plots.subject import Subject
+from osculate_worker.targets import Targets
 
 _MOST_PANELS, _MOST_SAMPLES, _DAYS_LATER = 4, 1000, 2.0
 _VIEW_MARGIN = 1.3
@@ -63,18 +66,21 @@ def _draw_cloud(axes: Axes, orbit: Orbit, when: Instants, options: EphemerisOpti
     return None
 
 
+def _first_with_samples(orbits: Iterable[Orbit]) -> list[Orbit]:
+    return list(itertools.islice((orbit for orbit in orbits if orbit.samples is not None), _MOST_PANELS))
+
+
 def _after_the_fit(subject: Subject) -> list[tuple[Orbit, Instants, EphemerisOptions, str]]:
     """Two days after each object's last observation, from the station that made it."""
-    fits = [fit for fit in subject["objects"] if fit["name"] in subject.result.ending][:_MOST_PANELS]
+    fitted = (each.orbit for each in fitted_objects(subject.store, subject.result) if each.orbit)
     panels = []
-    for fit in fits:
-        rows = subject.rows_named("residuals", fit["name"], "time_jd_utc", "station", "used")
+    for orbit in _first_with_samples(fitted):
+        rows = subject.rows_named("residuals", orbit.name, "time_jd_utc", "station", "used")
         last = np.argmax(np.where(rows["used"], rows["time_jd_utc"], -np.inf))
         try:
             site, code = station_site(rows["station"][last]), rows["station"][last]
         except InputError:
             site, code = GEOCENTRE, "500"
-        orbit = orbit_from_json(fit["orbit"] | {"samples": subject.result.ending[fit["name"]]})
         when = Instants.from_jd([min(rows["time_jd_utc"][last] + _DAYS_LATER, LAST_JD)])
         panels.append((orbit, when, EphemerisOptions(observer=site), f" from {as_text(code)}"))
     return panels
@@ -82,7 +88,7 @@ def _after_the_fit(subject: Subject) -> list[tuple[Orbit, Instants, EphemerisOpt
 
 def _in_the_ephemeris(subject: Subject) -> list[tuple[Orbit, Instants, EphemerisOptions, str]]:
     """At the first and last times for one object, and at the first for several."""
-    orbits = [orbit_from_json(each) for each in subject.request["orbits"] if "samples" in each][:_MOST_PANELS]
+    orbits = _first_with_samples(Targets(subject.request, subject.store).each())
     times, options = to_instants(subject.request["times"]), to_options(subject.request)
     panels = []
     for row in dict.fromkeys((0, len(times) - 1) if len(orbits) == 1 else (0,)):

@@ -45,7 +45,7 @@ def residuals(figure: Figure, subject: Subject) -> None:
         axes.scatter(times[used], rows[name][used], s=16 if len(used) < 500 else 4, c=colours[used], linewidths=0)
         axes.scatter(times[~used], rows[name][~used].clip(-reach, reach), s=18, c="black", marker="x", linewidths=0.8)
         axes.set(ylabel=label, ylim=(-1.08 * reach, 1.08 * reach))
-    who = as_text(fits[0]["name"]) if len(fits) == 1 else f"{len(fits)} objects"
+    who = as_text(fits[0]["name"]) if len(fits) == 1 else f"{subject.result.count('objects')} objects"
     panels[0].set_title(f"{who}: observed minus computed" + "; crosses were not used" * (not used.all()))
     name_colours(panels[0], named)
     return label_dates(panels[1])

@@ -18,7 +18,7 @@ from osculate.provenance import force_caveats, provenance
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.close_approaches import CloseApproachesSchema, approach_costs_s, wanted_samples
 from osculate_worker.documents import as_json
-from osculate_worker.runner import Context, Step, blocks_by_cost, shards_by_cost
+from osculate_worker.runner import MOST_PATH_BYTES, Context, Step, blocks_by_cost, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows
 
@@ -57,7 +57,9 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     for rows in blocks_by_cost(costs, state or 0):
         orbits = targets[rows]
         uncertain = [orbit for orbit in orbits if orbit.covariance is not None or orbit.samples is not None]
-        table, endings = close_approaches(orbits, request["bodies"], *window, request["max_distance_au"], context.tick)
+        table, endings = close_approaches(
+            orbits, request["bodies"], *window, request["max_distance_au"], context.tick, MOST_PATH_BYTES
+        )
         risks = [_risk(request, orbit, samples, context) for orbit in uncertain if samples]
         yield Step(
             state=rows.stop if rows.stop < len(costs) else None,

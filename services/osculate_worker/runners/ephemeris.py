@@ -20,7 +20,7 @@ from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import FILTERS, EphemerisSchema, orbit_costs_s, to_options
 from osculate_jobs.kinds.times import to_instants
 from osculate_worker.orbits import orbit_to_json
-from osculate_worker.runner import Context, Step, shards_by_cost
+from osculate_worker.runner import MOST_PATH_BYTES, Context, Step, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows
 
@@ -69,7 +69,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     uses_utc = observed or request["times"]["scale"] == "utc"
     caveats = force_caveats(dynamics) + time_caveats(times, uses_utc=uses_utc, on_ground=options.on_ground)
     source = provenance(dynamics)
-    viewpoint = functools.lru_cache(maxsize=8)(functools.partial(_viewpoint, times, options))
+    viewpoint = functools.lru_cache(maxsize=4)(functools.partial(_viewpoint, times, options))
 
     size = max(1, int(min(_ROWS_PER_STEP / len(times), _OBJECTS_PER_STEP, _SECONDS_PER_STEP / costs.max(initial=1e-9))))
     start, first_time = state or (0, 0)
@@ -79,7 +79,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         if observed and any(isinstance(each, Orbit) and each.samples is not None for each in block):
             summary["has_samples"] = True
         rough = _runoff_warnings(request, context, slice(first, first + size), block, times)
-        ephemeris = Ephemeris(block, times, options, context.tick)
+        ephemeris = Ephemeris(block, times, options, context.tick, MOST_PATH_BYTES)
         for row in range(first_time if first == start else 0, len(times), _ROWS_PER_STEP):
             following = (first, row + _ROWS_PER_STEP) if row + _ROWS_PER_STEP < len(times) else (first + len(block), 0)
             yield Step(

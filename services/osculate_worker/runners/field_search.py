@@ -1,6 +1,5 @@
 """Runs `field-search` jobs: first the chore of carrying stored orbits to the nights, then blocks of fields."""
 
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,16 +16,24 @@ from osculate.sky.instants import Instants
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.field_search import SECONDS_PER_MATCH, FieldSearchSchema, expected_matches
 from osculate_jobs.kinds.observers import to_observer
+from osculate_jobs.orbit_parts import as_parts, store_parts
 from osculate_worker.night_cache import NightCache, carried
-from osculate_worker.runner import Context, Step, blocks_by_cost, shards_by_cost
+from osculate_worker.runner import Context, Resolved, Step, blocks_by_cost, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets
-
-resolve = functools.partial(resolve_targets, FieldSearchSchema())
 
 _SECONDS_PER_FIELD_AND_PART = 3e-5
 # Where nights are not kept, each block carries every orbit from its epoch, so blocks are as large as memory allows.
 _FIELDS_PER_UNKEPT_BLOCK = 250
+_MOST_KEPT_AS_JSON = 5000
+
+
+def resolve(request: Request, context: Context) -> Resolved | None:
+    """Every block of fields reads all the orbits, so a long list of them is made a table once."""
+    if len(request.get("orbits", ())) <= _MOST_KEPT_AS_JSON:
+        return resolve_targets(FieldSearchSchema(), request, context)
+    parts = store_parts(context.store, context.job_id, as_parts(Targets(request, context.store).each()))
+    return Resolved({name: value for name, value in request.items() if name != "orbits"} | {"orbit_parts": parts}, [])
 
 
 def _column(request: Request, name: str) -> Floats:

@@ -82,6 +82,7 @@ class _Run:
         self.rules = replace(to_rules(request), step=self.progress.step)
         self.sheet, self.last = Sheet(request, self.system, self.schedule.count), self.system
         self.simulation: Simulation | None = None
+        self.finished = False
         if self.schedule.order is not None and self.progress.held is None:
             # Two more rows, for the times at which the two legs may stop.
             self.progress.held = np.full((self.schedule.count + 2, self.sheet.width), np.nan)
@@ -110,6 +111,7 @@ class _Run:
             )
             if self.progress.simulation:
                 self.simulation.restore(self.progress.simulation)
+                self.progress.simulation = None
                 if self.simulation.misplaces_particles:
                     self.warnings.append(_BEGUN_EARLIER)
         return self.simulation
@@ -155,7 +157,7 @@ class _Run:
         if len(stretch.times):
             self.last = replace(stretch.system, states=stretch.states[-1])
         if progress.done == end < self.schedule.count:
-            self.simulation = progress.simulation = progress.pace_mark = None
+            self.simulation = progress.pace_mark = None
         return stretch, records, _SECONDS_PER_STRETCH + (simulation.steps - before) * simulation.step_seconds
 
     def _share_done(self) -> float:
@@ -163,6 +165,9 @@ class _Run:
         earlier = abs(schedule.span(0)) if 0 < schedule.backward <= done < schedule.count else 0.0
         gone = abs(self.simulation.time - schedule.start) if self.simulation else 0.0
         return min(1.0, (earlier + gone) / (schedule.length or 1.0))
+
+    def _state(self) -> dict[str, Any]:
+        return packed(vars(self.progress) | {"simulation": self.simulation.snapshot() if self.simulation else None})
 
     def _ending(self, final_time: float) -> dict[str, Any]:
         if self.simulation is None or self.simulation.stopped_by:
@@ -191,7 +196,7 @@ class _Run:
                 )
         except InputError as error:
             failure = str(error)
-        finished = progress.done == self.schedule.count or failure is not None
+        finished = self.finished = progress.done == self.schedule.count or failure is not None
         if finished and progress.held is not None:
             parts.append(progress.held[np.isfinite(progress.held[:, 0])])
         if finished and progress.worst[0] > _NOTABLE_ENERGY_ERROR:
@@ -200,7 +205,6 @@ class _Run:
             )
         if finished and progress.rough:
             self.warnings.append(roughness_warning(self.system, progress.rough))
-        progress.simulation = self.simulation.snapshot() if self.simulation else None
         summary = {
             **dict(zip(DRIFTS, progress.worst, strict=True)),
             "outcome": progress.outcome,
@@ -214,7 +218,7 @@ class _Run:
             **_dating(self.request, self.system.names[self.system.center]),
         }
         return Step(
-            state=None if finished else packed(vars(progress)),
+            state=None if finished else self._state(),
             progress=self._share_done(),
             provenance=nbody_provenance(self.system.forces, self.request.get("preset") in DATED_PRESETS),
             tables=self.sheet.tables(np.vstack(parts), events),
@@ -241,6 +245,6 @@ def resolve(request: Request, context: Context) -> Resolved | None:
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     job = _Run(request, state, context)
     while True:
-        yield (step := job.step())
-        if step.state is None:
+        yield job.step()
+        if job.finished:
             return

@@ -33,7 +33,7 @@ def _object(name: str, rows: list[Observation]) -> dict[str, Any]:
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     with naming("observations"):
-        astrometry = read_observations(request["observations"], radar_will_do=True)
+        astrometry = read_observations(request["observations"], radar_will_do=True, tick=context.tick)
     objects, reasons = [], set(astrometry.notes)
     for name, observations in astrometry.by_object().items():
         context.tick()

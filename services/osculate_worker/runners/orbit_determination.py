@@ -1,85 +1,44 @@
 """Runs `orbit-determination` jobs: one object at a time, and many objects on all workers."""
 
-import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import structlog
 
 from osculate.determination.fit import ONE_OF_MANY, Fit, failed_fit, fit_orbit
 from osculate.determination.options import FitOptions
-from osculate.determination.screening import screen
-from osculate.errors import InputError, naming
+from osculate.determination.residual_table import residual_table
 from osculate.formats.astrometry import Note, Observation
-from osculate.formats.observations import read_observations
 from osculate.orbit import STATE_COLUMNS
 from osculate.provenance import force_caveats, provenance
+from osculate_jobs.fitted_orbits import RANGING, ranging_row
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.orbits import MOST_SAMPLES
-from osculate_worker.astrometry import file_summary, note_warnings, notes_table, observation_from_json
+from osculate_worker.astrometry import note_warnings, notes_table, observation_from_json
 from osculate_worker.documents import as_json
-from osculate_worker.orbits import orbit_from_json, orbit_to_json
+from osculate_worker.fit_plan import forget_file, plan_of, starting_orbit
+from osculate_worker.orbits import orbit_to_json
 from osculate_worker.runner import Context, Step, shards_by_cost
 
 _SECONDS_PER_OBJECT, _SECONDS_PER_OBSERVATION = 0.1, 3e-4
+_MOST_FITTED = 80_000
 
 log = structlog.get_logger()
-
-# A job that is not split would otherwise be read twice in a row.
-_read = functools.lru_cache(maxsize=1)(read_observations)
-
-
-def _with_choices(request: Request, observations: list[Observation]) -> list[Observation]:
-    keep, drop = set(request.get("keep_lines", ())), set(request.get("drop_lines", ()))
-    chosen = (row._replace(unusable="dropped by request") if row.line in drop else row for row in observations)
-    return [row._replace(forced=True, unusable=None) if row.line in keep else row for row in chosen]
-
-
-def _plan(request: Request, context: Context) -> Request:
-    """The request with its file read and checked: all that a shard needs, as JSON can hold it."""
-    with naming("observations"):
-        astrometry = _read(request["observations"])
-    for name in ("keep_lines", "drop_lines"):
-        if stray := set(request.get(name, ())) - {row.line for row in astrometry.observations}:
-            raise InputError(f"{name}: line {min(stray)} is not an optical observation")
-    objects = {
-        name: _with_choices(request, rows) for name, rows in astrometry.by_object(request["single_object"]).items()
-    }
-    if all(row.unusable for observations in objects.values() for row in screen(observations)[0]):
-        first = screen(next(iter(objects.values()))[:1])[0][0]
-        raise InputError(f"observations: none can be used; line {first.line}: {first.unusable}")
-    most_rows, earlier = context.settings.max_rows, request.get("earlier_orbits", {})
-    samples = request.get("samples", min(1000 if len(objects) == 1 else 100, most_rows // len(objects)))
-    if samples * len(objects) > most_rows:
-        raise InputError(
-            f"samples: {samples:,} for each of {len(objects):,} objects pass the limit of {most_rows:,} rows"
-        )
-    if "starting_orbit" in request and len(objects) > 1:
-        raise InputError(
-            f"starting_orbit: the observations are of {len(objects)} objects; send one, or set single_object"
-        )
-    # A lone object may have been given a number since it was last fitted.
-    only = request.get("starting_orbit") or (
-        next(iter(earlier.values())) if len(objects) == len(earlier) == 1 else None
-    )
-    return {
-        "objects": [(name, rows, earlier.get(name, only)) for name, rows in objects.items()],
-        "options": {"epoch_jd_tdb": request.get("epoch_jd_tdb"), "nongrav": request["nongrav"], "samples": samples},
-        "several": len(objects) > 1,
-        "file": file_summary(astrometry),
-        "notes": astrometry.notes,
-    }
 
 
 def split(request: Request, context: Context) -> list[Request]:
     if request["single_object"]:
         return []
-    plan = _plan(request, context)
+    plan = plan_of(request, context)
     shards = shards_by_cost(
         [_SECONDS_PER_OBJECT + _SECONDS_PER_OBSERVATION * len(rows) for _, rows, _ in plan["objects"]]
     )
-    return [plan | {"objects": plan["objects"][rows], "notes": plan["notes"] * (not rows.start)} for rows in shards]
+    if len(shards) > 1:
+        forget_file()
+    return [plan | {"objects": plan["objects"][rows], "notes": [] if rows.start else plan["notes"]} for rows in shards]
 
 
 def _fit(name: str, observations: list[Observation], options: FitOptions, context: Context) -> Fit:
@@ -89,6 +48,25 @@ def _fit(name: str, observations: list[Observation], options: FitOptions, contex
     except (ArithmeticError, ValueError, LookupError, TypeError):
         log.exception("fit broke down", object=name)
         return failed_fit(name, observations, "the computation broke down on these observations")
+
+
+def _fit_thinned(name: str, observations: list[Observation], options: FitOptions, context: Context) -> Fit:
+    """A fit takes 4 kB of memory for each observation, so of too many it is given an even share."""
+    if len(observations) <= _MOST_FITTED:
+        return _fit(name, observations, options, context)
+    in_order = sorted(observations, key=lambda row: row.time_utc)
+    chosen = {in_order[index].line for index in np.linspace(0, len(in_order) - 1, _MOST_FITTED).astype(int)}
+    chosen.update(row.line for row in observations if row.forced)
+    why = f"left out, as the object's observations pass the limit of {_MOST_FITTED:,} for one fit"
+    others = [row for row in observations if row.line not in chosen]
+    tables = [
+        residual_table(name, [row._replace(unusable=row.unusable or why) for row in rows], None)
+        for rows in (others[first : first + _MOST_FITTED] for first in range(0, len(others), _MOST_FITTED))
+    ]
+    fit = _fit(name, [row for row in observations if row.line in chosen], options, context)
+    warning = f"{len(others):,} of {len(observations):,} observations, spread evenly in time, are {why}"
+    residuals = pa.concat_tables([fit.residuals, *tables]).sort_by("line")
+    return replace(fit, residuals=residuals, warnings=[warning, *fit.warnings])
 
 
 def _summary(fit: Fit) -> dict[str, Any]:
@@ -139,13 +117,14 @@ def _samples_table(fit: Fit) -> pa.Table:
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of objects done."""
-    plan = _plan(request, context) if "observations" in request else request
-    _read.cache_clear()
+    is_shard = "observations" not in request
+    plan = request if is_shard else plan_of(request, context)
+    forget_file()
     for done, (name, rows, earlier) in list(enumerate(plan["objects"], 1))[state or 0 :]:
-        options = FitOptions(**plan["options"], starting_orbit=earlier and orbit_from_json(earlier))
-        fit = _fit(name, rows if plan is not request else list(map(observation_from_json, rows)), options, context)
-        notes = sorted(fit.notes + [Note(*note) for note in plan["notes"] * (done == 1)])
-        ranged = fit.orbit.samples if fit.orbit else None
+        options = FitOptions(**plan["options"], starting_orbit=starting_orbit(plan, earlier, context.store))
+        fit = _fit_thinned(name, list(map(observation_from_json, rows)) if is_shard else rows, options, context)
+        notes = sorted(fit.notes + [Note(*note) for note in plan["notes"]] if done == 1 else fit.notes)
+        samples = fit.orbit.samples if fit.orbit else None
         yield Step(
             state=done if done < len(plan["objects"]) else None,
             progress=done / len(plan["objects"]),
@@ -160,5 +139,5 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             warnings=force_caveats("n-body")
             + note_warnings(notes, plan["file"]["n_radar"])
             + _warnings(fit, plan.get("several", False)),
-            ending={} if ranged is None else {name: ranged[:MOST_SAMPLES].tolist()},
+            private_tables={} if samples is None else {RANGING: ranging_row(name, samples[:MOST_SAMPLES])},
         )

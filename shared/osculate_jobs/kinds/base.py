@@ -1,5 +1,6 @@
 """What every kind of job provides."""
 
+from collections.abc import Iterable
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
 
 import pyarrow as pa
@@ -8,12 +9,17 @@ from marshmallow import Schema, ValidationError
 from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.settings import Settings
+from osculate_jobs.store import ResultStore
 
 Request: TypeAlias = dict[str, Any]
 
 
 class Finder(Protocol):
     """What a request may refer to. Each method raises InputError if there is no such thing to be had."""
+
+    @property
+    def store(self) -> ResultStore:
+        """Where the parts of a result are."""
 
     def result(self, job_id: str, kind: str) -> Checkpoint: ...
 
@@ -22,8 +28,8 @@ class Finder(Protocol):
     def catalogues(self) -> list[Catalogue]:
         """The newest first."""
 
-    def stow(self, orbits: pa.Table) -> list[dict[str, Any]]:
-        """Keep orbits for the job, and return its `orbit_parts`."""
+    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+        """Keep tables of orbits for the job, and return its `orbit_parts`."""
 
 
 class Prepared(NamedTuple):

@@ -10,7 +10,7 @@ from osculate.arrays import Floats
 from osculate.sky.bodies import MAJOR_NAMES
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import BodyName
-from osculate_jobs.kinds.fields import BoundedList, covered, doc
+from osculate_jobs.kinds.fields import BoundedList, count_from, covered, doc
 from osculate_jobs.kinds.plain import require_rows
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.settings import Settings
@@ -60,7 +60,7 @@ class CloseApproachesSchema(TargetsSchema):
     max_distance_au = fields.Float(load_default=0.05, validate=Range(0, 1000, min_inclusive=False))
     samples = fields.Integer(
         strict=True,
-        validate=Range(0, _MOST_SAMPLES),
+        validate=count_from(0, _MOST_SAMPLES),
         metadata=doc("Versions of each uncertain orbit to follow for impacts: by default 1,000, or 100 for over ten"),
     )
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from marshmallow import ValidationError, fields
-from marshmallow.validate import Range
+from marshmallow.validate import Length, Range
 
 from osculate.errors import InputError
 from osculate.sky.instants import require_covered
@@ -27,6 +27,14 @@ def blaming(field: str = "_schema") -> Iterator[None]:
 
 def doc(description: str) -> dict[str, str]:
     return {"description": description}
+
+
+def count_from(least: int, most: int) -> Range:
+    return Range(least, most, error="Must be from {min:,} up to the limit of {max:,}.")
+
+
+def text_up_to(most: int) -> Length:
+    return Length(1, most, error="Must have from 1 character up to the limit of {max:,}.")
 
 
 def covered(jd: float | list[float]) -> None:

@@ -17,7 +17,7 @@ from osculate.twobody.domain import (
     require_reachable,
 )
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, doc, require_one_of
 from osculate_jobs.kinds.plain import MOST_LISTED, require_rows
 from osculate_jobs.settings import Settings
 
@@ -64,12 +64,14 @@ class KeplerSchema(KindSchema):
     eccentric_anomaly_deg = _Numbers(metadata=doc("In place of the mean anomaly: E, D or H"))
     true_anomaly_deg = _Numbers(metadata=doc("In place of the mean anomaly"))
     map = fields.Integer(
-        strict=True, validate=Range(1, _LARGEST_MAP), metadata=doc("Solve a grid of this many e by as many M")
+        strict=True, validate=count_from(1, _LARGEST_MAP), metadata=doc("Solve a grid of this many e by as many M")
     )
     method = fields.String(load_default="auto", validate=OneOf(METHODS))
     first_guess = fields.String(validate=OneOf(FIRST_GUESSES), metadata=doc("For newton and fixed-point"))
     tolerance_deg = fields.Float(load_default=0.0, validate=Range(0, 180), metadata=doc("0 for rounding"))
-    max_iterations = fields.Integer(strict=True, load_default=MOST_ITERATIONS, validate=Range(1, 10 * MOST_ITERATIONS))
+    max_iterations = fields.Integer(
+        strict=True, load_default=MOST_ITERATIONS, validate=count_from(1, 10 * MOST_ITERATIONS)
+    )
     trace = fields.Boolean(load_default=False, metadata=doc("Keep every iterate"))
 
     @post_load

@@ -9,7 +9,7 @@ from marshmallow.validate import OneOf, Range
 from osculate.formats.atmosphere_table import read_atmosphere_table
 from osculate.landing.case import INTEGRATORS
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
-from osculate_jobs.kinds.fields import blaming, doc
+from osculate_jobs.kinds.fields import blaming, count_from, doc
 from osculate_jobs.kinds.landing_parts import (
     MOST_TABLE_ROWS,
     LimitsSchema,
@@ -188,9 +188,7 @@ class LandingDispersionSchema(_FlightSchema):
     example = _EXAMPLE_ENTRY | {"spreads": {"flight_path_angle_deg": 0.1, "density": 0.1}, "trials": 200}
 
     spreads = fields.Nested(SpreadsSchema, required=True)
-    trials = fields.Integer(
-        strict=True, load_default=1000, validate=Range(1, _MOST_TRIALS, error="The limit is 1 to {max:,}.")
-    )
+    trials = fields.Integer(strict=True, load_default=1000, validate=count_from(1, _MOST_TRIALS))
     seed = fields.Integer(strict=True, load_default=0, validate=Range(0, 2**63))
 
     def _flights(self, request: Request) -> int:

@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validates_schema
-from marshmallow.validate import Length, OneOf, Range
+from marshmallow.validate import OneOf, Range
 
 from osculate.landing.atmosphere import VACUUM, Atmosphere, exponential, tabulated, us1976
 from osculate.landing.case import MOST_PARACHUTES, Case, Limits, Parachute, Planet, Start, Vehicle
 from osculate.landing.planets import PLANET_NAMES, named_planet
 from osculate.orbit import LONGEST_NAME
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, doc, printable
+from osculate_jobs.kinds.fields import BoundedList, blaming, doc, printable, text_up_to
 
 MOST_TABLE_ROWS = 20_000
 _SCALE_HEIGHT_TIMES_GRAVITY = 75_200.0
@@ -77,7 +77,7 @@ class PlanetField(fields.Field):
 class ParachuteSchema(Schema):
     """Give one of the three deploy fields."""
 
-    name = fields.String(validate=[Length(1, LONGEST_NAME), printable])
+    name = fields.String(validate=[text_up_to(LONGEST_NAME), printable])
     area_m2 = _number()
     drag_coefficient = _number("1 by default")
     deploy_altitude_m = _number("On descending to this")

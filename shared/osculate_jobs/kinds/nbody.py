@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, pre_load
-from marshmallow.validate import Length, OneOf, Range
+from marshmallow.validate import OneOf, Range
 
 from osculate.errors import InputError, quoted
 from osculate.nbody.system import (
@@ -16,7 +16,7 @@ from osculate.nbody.system import (
     INTEGRATORS,
 )
 from osculate_jobs.kinds.base import Finder, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, covered, doc, require_one_of, text_up_to
 from osculate_jobs.kinds.nbody_parts import SIZE_OR_ZERO, BodySchema, CentralForceSchema, OblatenessSchema, to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, PRESETS, estimated_seconds
 from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainTimes, units_field
@@ -80,11 +80,11 @@ class NbodySchema(TargetsSchema):
     epoch_jd_tdb = fields.Float(validate=covered, metadata=doc("Time 0 of the presets from DE440; J2000 by default"))
     axes = fields.String(validate=OneOf(("icrf", "ecliptic")), metadata=doc("Of those presets; icrf by default"))
     moon = fields.Boolean(metadata=doc("Keep the Moon apart from the Earth"))
-    continue_job = fields.String(validate=Length(1, 64), metadata=doc("Go on from where this finished job ended"))
+    continue_job = fields.String(validate=text_up_to(64), metadata=doc("Go on from where this finished job ended"))
 
     times = PlainTimes()
     duration = fields.Float(validate=SIGNED, metadata=doc("In place of times; negative to go backward"))
-    samples = fields.Integer(strict=True, validate=Range(1, 10**9), metadata=doc("Even times, both ends included"))
+    samples = fields.Integer(strict=True, validate=count_from(1, 10**9), metadata=doc("Even times, both ends included"))
 
     integrator = fields.String(validate=OneOf(INTEGRATORS), metadata=doc("gauss-radau by default"))
     step = fields.Float(validate=SIZE, metadata=doc("Of the fixed-step methods"))
@@ -139,7 +139,7 @@ class NbodySchema(TargetsSchema):
 
     def _continued(self, request: Request, finder: Finder) -> Request:
         with blaming("continue_job"):
-            ending = finder.result(request["continue_job"], self.kind).ending
+            ending = finder.result(request["continue_job"], self.kind).whole_ending(finder.store)
             if not ending:
                 raise InputError("That job was stopped by an event, so there is nothing to go on from.")
         replaced = {*_WHEN, *(("frame", "relative_to") if {"frame", "relative_to"} & request.keys() else ())}

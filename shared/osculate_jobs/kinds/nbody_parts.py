@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validates_schema
-from marshmallow.validate import Length, Range
+from marshmallow.validate import Range
 
 from osculate.constants import SPEED_OF_LIGHT_AU_D
 from osculate.nbody.system import Forces, Rules
 from osculate.orbit import LONGEST_NAME
 from osculate.units import UNITS
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.fields import doc, printable, require_one_of
+from osculate_jobs.kinds.fields import doc, printable, require_one_of, text_up_to
 from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainElementsSchema, vector_field
 
 SIZE_OR_ZERO = Range(0, 1e50)
@@ -21,7 +21,7 @@ class BodySchema(Schema):
     """Give position and velocity, or elements."""
 
     name = fields.String(
-        validate=[Length(1, LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+        validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
     )
     mass = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO, metadata=doc("0 for a test particle"))
     radius = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO)

@@ -3,13 +3,15 @@
 from typing import Any
 
 from marshmallow import ValidationError, fields, validates_schema
-from marshmallow.validate import Length, OneOf, Range
+from marshmallow.validate import OneOf, Range
 
 from osculate.determination.options import NONGRAV_CHOICES
 from osculate_jobs.kinds.base import Finder, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc
+from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, covered, doc, text_up_to
 from osculate_jobs.kinds.observation_check import ObservationCheckSchema, count_records
 from osculate_jobs.kinds.orbits import OrbitSchema
+from osculate_jobs.orbit_json import orbit_with_state
+from osculate_jobs.orbit_parts import as_parts
 from osculate_jobs.settings import Settings
 
 _MOST_SAMPLES, _MOST_FORCED = 100_000, 100_000
@@ -29,12 +31,12 @@ class OrbitDeterminationSchema(ObservationCheckSchema):
     epoch_jd_tdb = fields.Float(validate=covered, metadata=doc("By default the middle of each arc"))
     nongrav = fields.String(load_default="auto", validate=OneOf(NONGRAV_CHOICES), metadata=doc("The terms to fit"))
     starting_orbit = fields.Nested(OrbitSchema, metadata=doc("Tried first, which makes a refit quick; for one object"))
-    starting_job = fields.String(validate=Length(1, 64), metadata=doc("An earlier fit, whose orbits are tried first"))
+    starting_job = fields.String(validate=text_up_to(64), metadata=doc("An earlier fit, whose orbits are tried first"))
     keep_lines = _lines("Observations to fit even if they look like outliers")
     drop_lines = _lines("Observations not to fit")
     samples = fields.Integer(
         strict=True,
-        validate=Range(0, _MOST_SAMPLES),
+        validate=count_from(0, _MOST_SAMPLES),
         metadata=doc("Orbits drawn for each object: by default 1,000 for one, and 100 each for several"),
     )
 
@@ -48,6 +50,8 @@ class OrbitDeterminationSchema(ObservationCheckSchema):
     def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
         if "starting_job" in request:
             with blaming("starting_job"):
-                fits = finder.result(request["starting_job"], self.kind).summary["objects"]
-            request = request | {"earlier_orbits": {fit["name"]: fit["orbit"] for fit in fits if fit["orbit"]}}
+                result = finder.result(request["starting_job"], self.kind)
+            fits = result.items(finder.store, "objects")
+            orbits = (orbit_with_state(fit["orbit"]) for fit in fits if fit["orbit"])
+            request = request | {"earlier_parts": finder.stow(as_parts(orbits))}
         return Prepared(request, count_records(request["observations"]) * _SECONDS_PER_RECORD, [])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from marshmallow import Schema, ValidationError, fields, post_load, validates_schema
-from marshmallow.validate import Length, OneOf, Range
+from marshmallow.validate import OneOf, Range
 
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, LAST_JD
 from osculate.formats.designations import is_comet
@@ -21,7 +21,16 @@ from osculate.orbit import (
     covariance_terms,
     require_covariance,
 )
-from osculate_jobs.kinds.fields import POSITIVE, BoundedList, blaming, covered, doc, printable, require_one_of
+from osculate_jobs.kinds.fields import (
+    POSITIVE,
+    BoundedList,
+    blaming,
+    covered,
+    doc,
+    printable,
+    require_one_of,
+    text_up_to,
+)
 
 MOST_SAMPLES = 1000
 _WITHIN = {name: Range(*bounds) for name, bounds in RANGES.items()}
@@ -91,7 +100,7 @@ class OrbitSchema(Schema):
     """Give state or elements. An orbit from a result is valid as it stands."""
 
     name = fields.String(
-        validate=[Length(1, LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+        validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
     )
     epoch_jd_tdb = fields.Float(required=True, validate=covered)
     state = BoundedList(fields.Float(), 6, 6, validate=_check_state, metadata=doc("Heliocentric ICRF, au and au/day"))

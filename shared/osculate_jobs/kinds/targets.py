@@ -1,6 +1,6 @@
 """The shared shape of a job's targets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,15 @@ from marshmallow import ValidationError, fields
 from marshmallow.validate import Length
 
 from osculate.arrays import Floats
-from osculate.errors import InputError, quoted
+from osculate.orbit import Orbit
 from osculate.orbit_table import bare_table
 from osculate_jobs.catalogues import catalogue_name
+from osculate_jobs.fitted_orbits import FittedObject, fitted_objects, named_objects
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of, text_up_to
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
 from osculate_jobs.kinds.orbits import OrbitList
+from osculate_jobs.orbit_parts import as_parts, in_slices
 from osculate_jobs.settings import Settings
 
 SOURCES = ("orbits", "orbit_file", "catalogue", "orbit_job")
@@ -31,46 +33,51 @@ def travel_cost_s(epoch_jd: float, first_jd: float, last_jd: float) -> float:
     return _SECONDS_PER_ORBIT_DAY * (max(last_jd, epoch_jd) - min(first_jd, epoch_jd))
 
 
+def _typical_orbit(part: dict[str, Any]) -> dict[str, Any]:
+    orbit = {"epoch_jd_tdb": part["epoch_jd_tdb"]}
+    if part["uncertain"]:
+        orbit["covariance"] = ()
+    if "samples" in part:
+        orbit["samples"] = range(part["samples"])
+    return orbit
+
+
 def for_each_orbit(request: Request, figure: Callable[[dict[str, Any]], float]) -> Floats:
     """Stored orbits are judged by their part's outline. A file that has not been read yet counts as none."""
     if "orbit_parts" not in request:
         return np.array([figure(orbit) for orbit in request.get("orbits", ())])
     parts = request["orbit_parts"]
-    figures = [
-        figure({"epoch_jd_tdb": part["epoch_jd_tdb"]} | ({"covariance": ()} if part["uncertain"] else {}))
-        for part in parts
-    ]
+    figures = [figure(_typical_orbit(part)) for part in parts]
     if "names" in request:
         return np.full(len(request["names"]), np.median(figures or [0.0]))
     return np.repeat(figures, [part["count"] for part in parts])
 
 
-def _chosen(objects: list[dict[str, Any]], names: list[str] | None) -> list[dict[str, Any]]:
-    by_name = {fit["name"]: fit for fit in objects}
-    for name in names or ():
-        if name not in by_name:
-            raise InputError(f"the fit has no object {quoted(name)}; it has {', '.join(list(by_name)[:10])}")
-    return objects if names is None else [by_name[name] for name in names]
+def _noting_doubts(objects: Iterable[FittedObject], doubts: list[str]) -> Iterator[Orbit]:
+    for name, verdict, reason, orbit in objects:
+        if orbit is None:
+            doubts.append(f"{name}: the fit is {verdict} ({reason}), so it has no rows")
+            continue
+        if verdict != "determined":
+            doubts.append(f"{name}: the fit is {verdict} ({reason})")
+        yield orbit
 
 
 def _with_fitted_orbits(request: Request, finder: Finder) -> tuple[Request, list[str]]:
-    """They are copied in, so that the job does not depend on the fit being kept."""
+    """They are copied, so that the job does not depend on the fit being kept."""
     with blaming("orbit_job"):
         result = finder.result(request["orbit_job"], OrbitDeterminationSchema.kind)
-    with blaming("names"):
-        objects = _chosen(result.summary["objects"], request.get("names"))
-    doubts = [
-        f"{fit['name']}: the fit is {fit['verdict']} ({fit['reason']})" + ", so it has no rows" * (not fit["orbit"])
-        for fit in objects
-        if fit["verdict"] != "determined"
-    ]
-    ranged = {name: {"samples": states} for name, states in result.ending.items()}
-    orbits = [fit["orbit"] | ranged.get(fit["name"], {}) for fit in objects if fit["orbit"]]
-    if not orbits:
+    objects: Iterable[FittedObject] = fitted_objects(finder.store, result)
+    if "names" in request:
+        with blaming("names"):
+            objects = named_objects(finder.store, result, request["names"])
+    doubts: list[str] = []
+    parts = finder.stow(as_parts(_noting_doubts(objects, doubts)))
+    if not parts:
         raise ValidationError(f"That job found no orbit. {doubts[0]}", "orbit_job")
     if len(doubts) > _MOST_WARNINGS:
         doubts[_MOST_WARNINGS:] = [f"and {len(doubts) - _MOST_WARNINGS} more fits are not determined"]
-    return {**request, "orbits": orbits}, doubts
+    return {name: value for name, value in request.items() if name != "names"} | {"orbit_parts": parts}, doubts
 
 
 class TargetsSchema(KindSchema):
@@ -82,9 +89,9 @@ class TargetsSchema(KindSchema):
         metadata=doc("MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a Horizons output"),
     )
     catalogue = fields.String(metadata=doc("The name of a stored catalogue"))
-    orbit_job = fields.String(validate=Length(1, 64), metadata=doc("The id of a finished orbit-determination job"))
+    orbit_job = fields.String(validate=text_up_to(64), metadata=doc("The id of a finished orbit-determination job"))
     names = BoundedList(
-        fields.String(validate=Length(1, 300)),
+        fields.String(validate=text_up_to(300)),
         _MOST_ORBITS,
         metadata=doc("Which objects of the file, catalogue or fit; alone, they are sought in all catalogues"),
     )
@@ -107,7 +114,7 @@ class TargetsSchema(KindSchema):
                 [each["state"] for each in listed],
             )
             return {name: value for name, value in request.items() if name != "orbits"} | {
-                "orbit_parts": finder.stow(table)
+                "orbit_parts": finder.stow(in_slices(table))
             }, []
         if "orbit_job" in request:
             return _with_fitted_orbits(request, finder)

@@ -8,7 +8,7 @@ from marshmallow.validate import Range
 
 from osculate.twobody.domain import HIGHEST_POWER
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, doc, require_one_of
+from osculate_jobs.kinds.fields import BoundedList, count_from, doc, require_one_of
 from osculate_jobs.kinds.plain import (
     SIZE,
     PlainElementsSchema,
@@ -32,7 +32,7 @@ class LambertSchema(Schema):
     arrival = vector_field("Likewise", required=True)
     time_of_flight = fields.Float(required=True, validate=SIZE)
     pole = vector_field("The motion is anticlockwise as seen from here; [0, 0, 1] by default")
-    revolutions = fields.Integer(strict=True, validate=Range(0, 1_000_000), metadata=doc("Whole turns on the way"))
+    revolutions = fields.Integer(strict=True, validate=count_from(0, 1_000_000), metadata=doc("Whole turns on the way"))
     long_period = fields.Boolean(metadata=doc("Of the two orbits with whole turns, take the larger"))
 
 
@@ -64,7 +64,9 @@ class TwoBodySchema(KindSchema):
         _MOST_POWERS,
         metadata=doc("Of r, to average over time"),
     )
-    series_terms = fields.Integer(strict=True, validate=Range(1, _MOST_TERMS), metadata=doc("Of the Fourier series"))
+    series_terms = fields.Integer(
+        strict=True, validate=count_from(1, _MOST_TERMS), metadata=doc("Of the Fourier series")
+    )
 
     @post_load
     def _check(self, request: Request, **_: Any) -> Request:
