@@ -10,7 +10,7 @@ BIN := .venv/bin
 comma := ,
 INSTALLED := .venv/installed-$(subst $(comma),-,$(EXTRAS))
 
-.PHONY: run install test lint acceptance audit bench
+.PHONY: run install test lint schemas acceptance audit bench
 
 run: install
 	$(BIN)/osculate serve --port $(PORT)
@@ -32,6 +32,12 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The IVOA's schemas, against which a test checks the UWS documents. Debian ships them in a package of its own.
+schemas: install
+	mkdir -p .venv/schemas
+	cd .venv/schemas && apt-get download -qq python3-gavo && dpkg-deb --fsys-tarfile python3-gavo_*.deb \
+	  | tar -x --wildcards --transform 's,.*/,,' '*/UWS.xsd' '*/xlink.xsd' && rm python3-gavo_*.deb
 
 acceptance: install
 	$(BIN)/python -m tests.acceptance $(SHARED)/acceptance/check.py $(CASES)

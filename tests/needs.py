@@ -21,6 +21,13 @@ def program(name):
     return shutil.which(name)
 
 
+def ivoa_schemas():
+    """Debian's python3-gavo holds them. `make schemas` unpacks those files alone."""
+    folder = ROOT / ".venv/schemas"
+    require((folder / "UWS.xsd").exists(), "the IVOA's schemas, from make schemas")
+    return folder
+
+
 def reference(relative):
     require((_SHARED / relative).exists(), f"the reference data ../shared/{relative}")
     return _SHARED / relative

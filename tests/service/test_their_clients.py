@@ -1,6 +1,8 @@
 """astroquery and pyvo, unmodified, against a service with keys."""
 
 import json
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor, wait
 from types import SimpleNamespace
 
 import astropy.units as u
@@ -10,14 +12,16 @@ import pyvo
 import requests
 from astroquery import imcce, jplhorizons
 from astroquery.jplhorizons import Horizons
+from lxml import etree
 
 from examples.synthetic_catalogue import EPOCH_JD, mpcorb_lines
 from tests.client import Client
-from tests.needs import reference
+from tests.needs import ivoa_schemas, reference
 from tests.processes import Machine
 from tests.service.requests import MARS, orbit
 
 KEY, OTHER = "observer-secret-0123456789", "another-secret-0123456789"
+XLINK = "http://www.w3.org/1999/xlink"
 JUNE = {"start": "2022-06-10", "stop": "2022-07-10", "step": "10d"}
 COMETS = [orbit("999P/Twin", e=0.6) | {"M1": 11.0, "K1": 12.5}, orbit("(99998) Twin")]
 
@@ -218,4 +222,77 @@ def test_uws_errors_aborts_and_results_without_tables(keyed):
 
 @pytest.mark.parametrize("path", ["/compat/horizons", "/compat/skybot", "/uws/ephemeris/async"])
 def test_they_need_the_same_keys(keyed, path):
-    assert requests.get(f"{keyed.base_url}{path}", auth=("", "wrong-secret-0123456789")).status_code == 401
+    reply = requests.get(f"{keyed.base_url}{path}", auth=("", "wrong-secret-0123456789"))
+    assert (reply.status_code, reply.headers["WWW-Authenticate"]) == (401, 'Basic realm="Osculate API", Bearer')
+
+
+def test_a_client_that_waits_for_a_challenge_gets_in_but_another_sites_page_does_not(keyed):
+    address, passwords = f"{keyed.base_url}/uws/masses/async", urllib.request.HTTPPasswordMgr()
+    passwords.add_password("Osculate API", address, "anyone", KEY)
+    opener = urllib.request.build_opener(
+        urllib.request.ProxyHandler({}), urllib.request.HTTPBasicAuthHandler(passwords)
+    )
+    assert b"uws:jobs" in opener.open(address).read()
+    for headers in ({"Origin": "https://elsewhere.example"}, {"Sec-Fetch-Site": "cross-site"}):
+        assert requests.post(address, auth=("", KEY), headers=headers).status_code == 403
+
+
+@pytest.mark.filterwarnings("ignore:The uri used in this query is very long")
+def test_ten_thousand_epochs_fit_in_a_horizons_query_and_more_are_refused_in_words(keyed):
+    def ask(count):
+        epochs = "\n".join(f"{2460000.123456789 + day:.9f}" for day in range(count))
+        return requests.get(f"{keyed.base_url}/compat/horizons", {"COMMAND": "499", "TLIST": epochs}, auth=("", KEY))
+
+    assert len(Horizons("499", epochs=[2460000.123456 + day for day in range(400)]).ephemerides(cache=False)) == 400
+    assert ask(10_000).text.partition("$$SOE\n")[2].partition("$$EOE")[0].count("\n") == 10_000
+    reply = ask(14_000)
+    assert reply.status_code == 414 and "limit of 262,144 characters" in reply.json()["detail"]
+
+
+class LocalSchemas(etree.Resolver):
+    def resolve(self, url, public_id, context):
+        return self.resolve_filename(str(ivoa_schemas() / url.rpartition("/")[2]), context)
+
+
+def test_uws_documents_fit_the_schema_and_keep_the_run_id_and_every_link_opens(keyed):
+    parser, http, base = etree.XMLParser(), requests.Session(), f"{keyed.base_url}/uws/ephemeris/async"
+    parser.resolvers.add(LocalSchemas())
+    schema, http.auth = etree.XMLSchema(etree.parse(ivoa_schemas() / "UWS.xsd", parser)), ("", KEY)
+
+    def document(reply):
+        schema.assertValid(found := etree.fromstring(reply.content))
+        return found
+
+    refused = document(http.post(base, {"QUERY": "{}", "RUNID": "bad <one>"}))
+    assert (refused.findtext("{*}phase"), refused.findtext("{*}runId")) == ("ERROR", "bad <one>")
+    held = document(created := http.post(base, {"QUERY": json.dumps(MARS), "runid": "night 7"}))
+    assert (held.findtext("{*}phase"), held.findtext("{*}runId")) == ("PENDING", "night 7")
+    document(http.post(f"{created.url}/phase", {"PHASE": "RUN"}))
+    keyed.finish(held.findtext("{*}jobId"))
+    assert document(http.get(base, params={"LAST": 1})).findtext(".//{*}runId") == "night 7"
+    document(http.get(f"{created.url}/parameters"))
+    document(http.get(created.url))
+    links = {each.get("id"): each.get(f"{{{XLINK}}}href") for each in document(http.get(f"{created.url}/results"))}
+    replies = {name: http.get(f"{keyed.base_url}{link}") for name, link in links.items()}
+    assert {reply.status_code for reply in replies.values()} == {200}
+    assert replies["summary"].json()["n_times"] == 3
+    assert http.post(base, {"QUERY": "{}", "RUNID": "x" * 201}).status_code == 400
+
+
+def test_a_uws_wait_ends_at_each_change_of_phase(machine):
+    machine.redis()
+    machine.api()
+    client, query = machine.client, {"preset": "outer-planets", "integrator": "wisdom-holman", "duration": 1e12}
+    job = client.post("/uws/nbody/async", data={"QUERY": json.dumps(query)}).headers["Location"]
+    changes = {
+        ("PENDING", "QUEUED"): lambda: client.post(f"{job}/phase", data={"PHASE": "RUN"}),
+        ("QUEUED", "EXECUTING"): machine.worker,
+        ("EXECUTING", "ABORTED"): lambda: client.post(f"{job}/phase", data={"PHASE": "ABORT"}),
+    }
+    with ThreadPoolExecutor() as pool:
+        for (before, after), change in changes.items():
+            # Were it to wait for the job's end, it would outlast this request's own timeout.
+            waiting = pool.submit(client.get, job, params={"WAIT": -1, "PHASE": before}, timeout=55)
+            assert not wait([waiting], 0.3).done
+            change()
+            assert etree.fromstring(waiting.result().content).findtext("{*}phase") == after
