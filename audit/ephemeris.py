@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from audit.assist_truth import Question, answers, arcsec_between, random_question
+from audit.little_memory import sometimes_cramped
 from audit.tally import NEEDLESS, RIGHT, WARNED, WRONG, Judgement, tally
 from osculate.arrays import Floats
 from tests.runners import run_kind
@@ -22,10 +23,11 @@ def _judged(number: int, question: Question, place: Floats, state: Floats) -> Ju
     targets: dict[str, Any] = {"orbits": orbits} if random.random() < 0.5 else {"orbit_file": json.dumps(orbits)}
     iso = (datetime.datetime(2000, 1, 1, 12) + datetime.timedelta(question.jd_utc - 2_451_545)).isoformat()
     times = {"iso": [iso]} if random.random() < 0.5 else {"jd": [question.jd_utc]}
-    seen = run_kind("ephemeris", targets | {"times": times, "observer": question.station})
     frame = str(random.choice(["icrf", "ecliptic"]))
     vectors = {"times": {"jd": [question.jd_tdb], "scale": "tdb"}, "output": "vectors", "frame": frame}
-    moved = run_kind("ephemeris", targets | vectors)
+    with sometimes_cramped("ephemeris", number):
+        seen = run_kind("ephemeris", targets | {"times": times, "observer": question.station})
+        moved = run_kind("ephemeris", targets | vectors)
     row, found = seen.tables["ephemeris"].to_pylist()[0], [moved.column("vectors", f"{x}_au")[0] for x in "xyz"]
     off_arcsec = arcsec_between(np.array([row["ra_deg"], row["dec_deg"]]), place)
     true = _TO_ECLIPTIC.apply(state[:3]) if frame == "ecliptic" else state[:3]
