@@ -20,6 +20,7 @@ NAMES = (
     "real_fits",
     "survey",
     "latency",
+    "extremes",
     "soak",
 )
 

@@ -1,7 +1,6 @@
 """A request's fields, from a JSON body or a multipart form."""
 
 import io
-import json
 import shutil
 import tempfile
 import threading
@@ -20,7 +19,7 @@ from osculate.errors import InputError, quoted
 from osculate.formats.text import TooLargeError, decode_stream
 from osculate_jobs.kinds.base import KindSchema, Request
 from osculate_jobs.kinds.fields import blaming
-from osculate_jobs.store import reporting
+from osculate_jobs.store import parse_json, reporting
 
 _PARAMS = "params"
 # Parsed JSON takes many times its size in memory, so its shape is judged from its text first.
@@ -76,7 +75,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _parsed(text: str) -> Any:
     _require_modest(text)
     try:
-        return json.loads(text.removeprefix("\ufeff"), object_pairs_hook=_without_repeats)
+        return parse_json(text.removeprefix("\ufeff"), object_pairs_hook=_without_repeats)
     except InputError:
         raise
     except ValueError as error:

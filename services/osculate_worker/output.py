@@ -11,7 +11,7 @@ import pyarrow as pa
 from osculate.errors import InputError
 from osculate_jobs.checkpoint import Checkpoint
 from osculate_jobs.record import JobRecord
-from osculate_jobs.store import ResultStore, StoreError, as_document, inline_key
+from osculate_jobs.store import ResultStore, StoreError, as_large_document, inline_key
 from osculate_worker.runner import Step
 
 _ROWS_PER_PART, _BYTES_PER_PART, _MOST_INLINE_BYTES = 50_000, 16 << 20, 8192
@@ -87,7 +87,7 @@ class SliceOutput:
         checkpoint = self.checkpoint
         checkpoint.warn(summary.get("warnings", []))
         self._add_summary({name: value for name, value in summary.items() if name != "warnings"})
-        if len(document := as_document(checkpoint.ending)) > _MOST_ENDING_BYTES:
+        if len(document := as_large_document(checkpoint.ending)) > _MOST_ENDING_BYTES:
             self._store.put(key := f"{self._prefix}.ending.json", document)
             checkpoint.ending, checkpoint.ending_key = {}, key
 

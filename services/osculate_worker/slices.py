@@ -87,12 +87,15 @@ class _Slice:
             self.output.add(step)
             ends_s.append(time.monotonic() - started)
             if step.state is None or self.heartbeat.notice.given or self._has_had_its_turn(ends_s, length_s):
-                break
+                return step
             self.heartbeat.report(step.progress)
             if time.monotonic() >= first_rows_due:
                 self._save(self.ledger.commit, last=False)
                 first_rows_due = math.inf
-        return step
+            # A large state need not stay in memory while the next is made.
+            del step
+            self.output.checkpoint.state = None
+        raise RuntimeError("the runner ended without a last step")
 
     def _succeed(self) -> None:
         published = self.output.checkpoint.ending["catalogue"] if self.record.kind == CATALOGUE else None

@@ -2,6 +2,7 @@
 
 import base64
 import errno
+import gc
 import hashlib
 import io
 import json
@@ -76,8 +77,33 @@ def _require_room(settings: Settings, size: int) -> None:
         raise OSError(errno.ENOSPC, "No space left but the reserve (OSCULATE_RESERVE_BYTES)")
 
 
+def parse_json(text: str | bytes, **options: Any) -> Any:
+    """No other thread runs meanwhile, and for many small lists the garbage collector would double that time."""
+    gc.disable()
+    try:
+        return json.loads(text, **options)
+    finally:
+        gc.enable()
+
+
 def as_document(fields: dict[str, Any]) -> bytes:
     return json.dumps({"format": FORMAT_VERSION, **fields}, allow_nan=False).encode()
+
+
+def _write_json(value: Any, sink: IO[bytes]) -> None:
+    if not isinstance(value, dict) or not value:
+        sink.write(json.dumps(value, allow_nan=False).encode())
+        return
+    for index, (name, inner) in enumerate(value.items()):
+        sink.write(f"{',' if index else '{'}{json.dumps(name)}:".encode())
+        _write_json(inner, sink)
+    sink.write(b"}")
+
+
+def as_large_document(fields: dict[str, Any]) -> bytes:
+    """Written a member at a time, as the whole would for a moment be in memory three times over."""
+    _write_json({"format": FORMAT_VERSION, **fields}, sink := io.BytesIO())
+    return sink.getvalue()
 
 
 def inline_key(table: pa.Table) -> str:
@@ -189,7 +215,7 @@ class ResultStore:
         self.put(key, as_document(document))
 
     def get_document(self, key: str) -> dict[str, Any]:
-        document = json.loads(self.get(key))
+        document = parse_json(self.get(key))
         require_known_format(document.pop("format"))
         return document
 
