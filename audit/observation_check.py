@@ -7,7 +7,7 @@ import numpy as np
 
 from audit.tally import NEEDLESS, REFUSED, RIGHT, WRONG, Judgement, tally
 from osculate.errors import InputError
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 from tests.runners import run_kind
 
 _MJD_ZERO = datetime.datetime(1858, 11, 17)

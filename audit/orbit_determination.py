@@ -21,10 +21,10 @@ from benchmarks.honesty import sigmas_off
 from examples.synthetic import Sighting, as_ades, as_mpc80
 from osculate.arrays import Floats
 from osculate.constants import AU_KM, DAY_S, J2000_JD
-from osculate.formats.astrometry import Offset
+from osculate.formats.astrometry.records import Offset
 from osculate.orbit import STATE_COLUMNS, Nongrav
 from osculate.sky.bodies import EARTH, SUN
-from osculate.sky.clock import format_utc
+from osculate.sky.iso_times import format_utc
 from osculate.sky.kernels import body_states
 from osculate.sky.sites import GEOCENTRE, station_site
 from tests.runners import run_kind

@@ -8,15 +8,15 @@ import numpy as np
 
 from osculate.arrays import Floats, unit
 from osculate.constants import AU_KM, J2000_JD
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
-from osculate.formats.astrometry import Observation, Offset
+from osculate.formats.astrometry.records import Observation, Offset
 from osculate.orbit import STATE_COLUMNS, Orbit
 from osculate.sky.bodies import EARTH, MAJOR_BODIES, MAJOR_NAMES, SUN
-from osculate.sky.clock import Reading
 from osculate.sky.frames import from_ecliptic
 from osculate.sky.instants import Instants
+from osculate.sky.iso_times import Reading
 from osculate.sky.kernels import body_states
 from osculate.sky.sites import Observer, Spacecraft, station_site
 from osculate.twobody.elements import state_from_elements

@@ -16,14 +16,14 @@ from benchmarks.timing import best_of, report_ratio
 from osculate.arrays import Floats, norm
 from osculate.constants import AU_KM, J2000_JD
 from osculate.determination.fit import Fit, fit_orbit
+from osculate.determination.observations.screening import screen
 from osculate.determination.options import FitOptions
-from osculate.determination.screening import screen
-from osculate.dynamics.perturbers import load_perturbers
+from osculate.dynamics.compiled.perturbers import load_perturbers
 from osculate.dynamics.propagation import propagate
-from osculate.formats.astrometry import Observation, Offset
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Observation, Offset
 from osculate.sky.bodies import EARTH, SUN
-from osculate.sky.clock import format_utc
+from osculate.sky.iso_times import format_utc
 from osculate.sky.kernels import body_states
 from osculate.sky.utc import MJD_ZERO_JD
 

@@ -8,10 +8,10 @@ import numpy as np
 from benchmarks.arcs import Campaign, Report, Tracklet
 from benchmarks.honesty import outcome, summarise
 from osculate.determination.fit import fit_orbit
-from osculate.determination.weights import station_nights
-from osculate.formats.astrometry import Observation
-from osculate.formats.observations import read_observations
-from osculate.sky.clock import Reading
+from osculate.determination.observations.weights import station_nights
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Observation
+from osculate.sky.iso_times import Reading
 
 _FOLDER = Path(__file__).parent.parent.parent / "shared" / "data" / "observations"
 _FILES = (

@@ -8,7 +8,7 @@ from benchmarks.peers import Peer
 from benchmarks.timing import best_of, report_ratio
 from osculate.arrays import Floats, norm
 from osculate.constants import AU_KM, GM_SUN_AU3_D2, J2000_JD
-from osculate.dynamics.perturbers import load_perturbers
+from osculate.dynamics.compiled.perturbers import load_perturbers
 from osculate.dynamics.propagation import propagate
 from osculate.sky.bodies import SUN
 from osculate.sky.frames import from_ecliptic

@@ -16,19 +16,19 @@ from benchmarks.arcs import SIGMAS_ARCSEC, sky
 from osculate.arrays import Floats, angle_between, norm
 from osculate.constants import GM_SUN_AU3_D2, J2000_JD
 from osculate.determination.fit import fit_orbit
+from osculate.determination.observations.weights import station_nights
 from osculate.determination.options import FitOptions
-from osculate.determination.population import histogram
-from osculate.determination.weights import station_nights
-from osculate.dynamics.osculating import state_of
+from osculate.determination.sampling.population import histogram
+from osculate.dynamics.osculating_elements import state_of
 from osculate.ephemeris.magnitudes import asteroid_dimming
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
-from osculate.formats.astrometry import Observation
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Observation
 from osculate.orbit import Orbit
 from osculate.sky.bodies import EARTH, SUN
-from osculate.sky.clock import Reading
 from osculate.sky.instants import Instants
+from osculate.sky.iso_times import Reading
 from osculate.sky.kernels import body_states
 from osculate.sky.sites import station_site
 from osculate.twobody.elements import elements_from_state

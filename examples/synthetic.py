@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.orbit import Orbit

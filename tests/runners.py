@@ -45,11 +45,10 @@ def run_kind(kind, request, *, resuming=False, earlier=None, **settings):
     with tempfile.TemporaryDirectory() as folder:
         schema, settings = KINDS[kind](), Settings(data_dir=Path(folder), **settings)
         schema.require_size(request, settings)
-        finder = NothingStored(settings)
+        finder = NothingStored(store := ResultStore(settings))
         finder.result = lambda job_id, kind: earlier.stored
         prepared = schema.prepare(schema.load(request), settings, finder)
-        _, result, failure = run_directly(kind, prepared, settings, steps=steps)
-        store = ResultStore(settings)
+        _, result, failure = run_directly(kind, prepared, settings, store, steps=steps)
         tables = {name: pa.concat_tables(map(store.get_table, table["parts"])) for name, table in result.tables.items()}
         private = {
             name: {"parts": [inline_key(store.get_table(key)) for key in table["parts"]]}

@@ -12,8 +12,8 @@ from osculate_api.access import identify
 from osculate_api.catalogue_routes import catalogue_routes
 from osculate_api.compat.routes import compat_routes
 from osculate_api.compat.uws_routes import uws_routes
-from osculate_api.desk import Desk
 from osculate_api.health_routes import health_routes
+from osculate_api.job_lookup import JobLookup
 from osculate_api.job_routes import job_routes
 from osculate_api.openapi import SWAGGER_FOLDER, SWAGGER_URL, describe
 from osculate_api.page_routes import page_routes
@@ -66,11 +66,15 @@ def create_app(settings: Settings) -> Flask:
         MAX_FORM_MEMORY_SIZE=settings.max_body_bytes,
         MAX_FORM_PARTS=_MOST_FORM_PARTS,
     )
-    api, desk, throttle = describe(app, bool(settings.api_keys)), Desk(settings), Throttle(settings.requests_per_second)
+    api, lookup, throttle = (
+        describe(app, bool(settings.api_keys)),
+        JobLookup(settings),
+        Throttle(settings.requests_per_second),
+    )
     for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
-        api.register_blueprint(routes(desk))
+        api.register_blueprint(routes(lookup))
     register_problems(app, settings)
-    for others in (compat_routes(desk), uws_routes(desk), page_routes()):
+    for others in (compat_routes(lookup), uws_routes(lookup), page_routes()):
         app.register_blueprint(others)
     app.before_request(_note_request)
     app.after_request(_note_response)

@@ -10,9 +10,9 @@ from marshmallow import Schema, ValidationError, fields
 from werkzeug.exceptions import Forbidden, NotFound, RequestEntityTooLarge
 
 from osculate.errors import InputError
-from osculate_api.desk import Desk
-from osculate_api.intake import Intake
-from osculate_api.shapes import JobSchema, WaitQuerySchema, accepted, iso_time
+from osculate_api.job_lookup import JobLookup
+from osculate_api.job_schemas import JobSchema, WaitQuerySchema, accepted, iso_time
+from osculate_api.submission import Submitter
 from osculate_jobs.catalogues import NAME_PATTERN, Catalogue, catalogue_name
 from osculate_jobs.kinds.fields import blaming, doc
 from osculate_jobs.store import copy_within_reserve, reporting
@@ -46,24 +46,24 @@ def _document(catalogue: Catalogue) -> dict[str, Any]:
     return catalogue._asdict() | {"loaded_at": iso_time(catalogue.loaded_at)}
 
 
-def catalogue_routes(desk: Desk) -> Blueprint:
+def catalogue_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("catalogues", __name__, url_prefix="/v1/catalogues", description="Keep orbit files under names")
 
     def found(name: str) -> Catalogue:
         try:
-            return desk.catalogue(catalogue_name(name))
+            return lookup.catalogue(catalogue_name(name))
         except InputError as error:
             raise NotFound(str(error)) from None
 
     def require_writer() -> None:
-        if not desk.settings.may_write_catalogues(g.owner):
+        if not lookup.settings.may_write_catalogues(g.owner):
             raise Forbidden("This key may not change catalogues; its name must be in OSCULATE_CATALOGUE_WRITERS.")
 
     @routes.get("")
     @routes.response(200, CatalogueListSchema)
     def index() -> dict[str, Any]:
         """List the catalogues"""
-        return {"catalogues": [_document(each) for each in desk.ledger.catalogues()]}
+        return {"catalogues": [_document(each) for each in lookup.ledger.catalogues()]}
 
     @routes.get("/<name>")
     @routes.doc(parameters=[_NAME])
@@ -84,23 +84,23 @@ def catalogue_routes(desk: Desk) -> Blueprint:
         require_writer()
         with blaming("name"):
             name = catalogue_name(name)
-        request.max_content_length = limit = desk.settings.max_catalogue_bytes
-        desk.ledger.require_room(g.owner)
+        request.max_content_length = limit = lookup.settings.max_catalogue_bytes
+        lookup.ledger.require_room(g.owner)
         try:
-            with reporting("take the upload"), tempfile.TemporaryFile(dir=desk.settings.data_dir) as file:
+            with reporting("take the upload"), tempfile.TemporaryFile(dir=lookup.settings.data_dir) as file:
                 is_form = request.mimetype == "multipart/form-data"
                 if is_form and (len(list(request.files.items(multi=True))) != 1 or request.form):
                     raise ValidationError("Send one file and nothing else.", "orbit_file")
                 source = next(iter(request.files.values())).stream if is_form else request.stream
-                copy_within_reserve(iter(functools.partial(source.read, _CHUNK_BYTES), b""), file, desk.settings)
+                copy_within_reserve(iter(functools.partial(source.read, _CHUNK_BYTES), b""), file, lookup.settings)
                 if not file.tell():
                     raise ValidationError("The body is empty; send the file, as with curl -T FILE.")
-                record = Intake(desk).load_catalogue(g.owner, name, file)
+                record = Submitter(lookup).load_catalogue(g.owner, name, file)
         except RequestEntityTooLarge:
             raise RequestEntityTooLarge(
                 f"The file passes the limit of {limit:,} bytes (OSCULATE_MAX_CATALOGUE_BYTES)."
             ) from None
-        return accepted(desk.wait_if_possible(record, query["wait"]))
+        return accepted(lookup.wait_if_possible(record, query["wait"]))
 
     @routes.delete("/<name>")
     @routes.doc(parameters=[_NAME])
@@ -111,6 +111,6 @@ def catalogue_routes(desk: Desk) -> Blueprint:
         Jobs that were given it keep it until they end.
         """
         require_writer()
-        desk.ledger.drop_catalogue(found(name).name)
+        lookup.ledger.drop_catalogue(found(name).name)
 
     return routes

@@ -5,12 +5,12 @@ from flask_smorest import Blueprint
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from osculate import __version__
-from osculate_api.desk import Desk
+from osculate_api.job_lookup import JobLookup
 from osculate_api.metrics import LedgerCollector
 from osculate_api.problems import problem
 
 
-def health_routes(desk: Desk) -> Blueprint:
+def health_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("health", __name__, description="For load balancers and supervisors")
 
     @routes.get("/healthz")
@@ -25,7 +25,7 @@ def health_routes(desk: Desk) -> Blueprint:
     @routes.response(200)
     def readyz() -> Response:
         """A job submitted now would run"""
-        if obstacles := desk.obstacles():
+        if obstacles := lookup.obstacles():
             return problem(503, f"Not ready: {'; '.join(obstacles)}.", {"Retry-After": "1"})
         return jsonify(status="ready")
 
@@ -33,6 +33,6 @@ def health_routes(desk: Desk) -> Blueprint:
     @routes.doc(security=[], responses={200: {"description": "Prometheus text", "content": {"text/plain": {}}}})
     def metrics() -> Response:
         """Queues, durations, failures and retries"""
-        return Response(generate_latest(LedgerCollector(desk.upkeep)), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+        return Response(generate_latest(LedgerCollector(lookup.upkeep)), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     return routes

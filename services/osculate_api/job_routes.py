@@ -9,10 +9,8 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import NotFound, UnprocessableEntity
 
 from osculate.errors import InputError, quoted
-from osculate_api.desk import Desk
-from osculate_api.downloads import FORMATS, StoredTable, download
-from osculate_api.results import result_response
-from osculate_api.shapes import (
+from osculate_api.job_lookup import JobLookup
+from osculate_api.job_schemas import (
     JobListSchema,
     JobSchema,
     ListQuerySchema,
@@ -21,6 +19,8 @@ from osculate_api.shapes import (
     WaitQuerySchema,
     job_document,
 )
+from osculate_api.results import result_response
+from osculate_jobs.downloads import FORMATS, StoredTable, download
 from osculate_jobs.outputs import PICTURE_TYPES, SCENES, pictures_of
 from osculate_jobs.record import Status
 
@@ -32,7 +32,7 @@ def _files(media_types: Iterable[str]) -> dict[str, Any]:
     }
 
 
-def job_routes(desk: Desk) -> Blueprint:
+def job_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Follow jobs and fetch their results")
 
     @routes.get("")
@@ -41,7 +41,7 @@ def job_routes(desk: Desk) -> Blueprint:
     def index(query: dict[str, Any]) -> dict[str, Any]:
         """List your jobs"""
         filters = {name: query[name] for name in ("status", "kind") if name in query}
-        records = desk.ledger.owned(g.owner, query.get("cursor"))
+        records = lookup.ledger.owned(g.owner, query.get("cursor"))
         matching = (each for each in records if all(getattr(each, name) == value for name, value in filters.items()))
         page = list(itertools.islice(matching, query["limit"]))
         more = next(matching, None) is not None
@@ -52,7 +52,7 @@ def job_routes(desk: Desk) -> Blueprint:
     @routes.response(200, JobSchema)
     def show(query: dict[str, Any], job_id: str) -> dict[str, Any]:
         """A job's status"""
-        return job_document(desk.wait(desk.find(g.owner, job_id), query["wait"]))
+        return job_document(lookup.wait(lookup.find(g.owner, job_id), query["wait"]))
 
     @routes.get("/<job_id>/result")
     @routes.response(200, ResultSchema)
@@ -61,7 +61,7 @@ def job_routes(desk: Desk) -> Blueprint:
 
         The answer is 409 unless the job has succeeded.
         """
-        return result_response(desk, desk.find(g.owner, job_id))
+        return result_response(lookup, lookup.find(g.owner, job_id))
 
     @routes.get("/<job_id>/tables/<name>.<extension>")
     @routes.doc(
@@ -74,10 +74,10 @@ def job_routes(desk: Desk) -> Blueprint:
         The formats are json, csv, parquet, npz, ecsv and vot; oem for dated states; and mpcorb, cometels and tom for
         elements. A job that has not succeeded gives the rows that it has saved, with the header Osculate-Partial.
         """
-        record = desk.find(g.owner, job_id)
-        outcome = desk.rows_so_far(record)
+        record = lookup.find(g.owner, job_id)
+        outcome = lookup.rows_so_far(record)
         try:
-            chunks = download(StoredTable(desk.store, outcome, name, query.get("object")), extension)
+            chunks = download(StoredTable(lookup.store, outcome, name, query.get("object")), extension)
         except InputError as error:
             raise (UnprocessableEntity if name in outcome.tables and extension in FORMATS else NotFound)(
                 str(error)
@@ -96,13 +96,13 @@ def job_routes(desk: Desk) -> Blueprint:
 
         The pictures orbit and paths may also be had as json, with the points to play back.
         """
-        record = desk.find(g.owner, job_id)
-        if name not in (names := pictures_of(record.kind, desk.result(record))):
+        record = lookup.find(g.owner, job_id)
+        if name not in (names := pictures_of(record.kind, lookup.result(record))):
             raise NotFound(f"There is no picture {quoted(name)}; choose from {', '.join(names) or 'none'}.")
         if extension not in PICTURE_TYPES or (extension == "json" and name not in SCENES):
             raise NotFound(f"There is no format {quoted(extension)}; choose png or svg.")
         headers = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
-        return Response(desk.picture(record, name, extension), mimetype=PICTURE_TYPES[extension], headers=headers)
+        return Response(lookup.picture(record, name, extension), mimetype=PICTURE_TYPES[extension], headers=headers)
 
     @routes.post("/<job_id>/cancel")
     @routes.response(200, JobSchema)
@@ -111,13 +111,13 @@ def job_routes(desk: Desk) -> Blueprint:
 
         One that has already ended is left as it is.
         """
-        desk.ledger.cancel(desk.find(g.owner, job_id).id)
-        return job_document(desk.find(g.owner, job_id))
+        lookup.ledger.cancel(lookup.find(g.owner, job_id).id)
+        return job_document(lookup.find(g.owner, job_id))
 
     @routes.delete("/<job_id>")
     @routes.response(204)
     def delete(job_id: str) -> None:
         """Forget a job and remove its files"""
-        desk.delete(desk.find(g.owner, job_id))
+        lookup.delete(lookup.find(g.owner, job_id))
 
     return routes

@@ -1,9 +1,6 @@
 """Errors as RFC 9457 problem documents."""
 
-import difflib
-import itertools
 import json
-from collections.abc import Iterator
 from http import HTTPStatus
 from typing import Any
 
@@ -14,8 +11,7 @@ from redis import RedisError
 from werkzeug.exceptions import HTTPException
 
 from osculate_jobs.disk import has_room
-from osculate_jobs.kinds.base import KindSchema, Request
-from osculate_jobs.kinds.fields import MOST_ERRORS
+from osculate_jobs.kinds.checking import field_errors, in_words
 from osculate_jobs.ledger import CrowdedError, RedisFullError
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.settings import Settings
@@ -45,44 +41,8 @@ def problem(status: int, detail: str, headers: Any = None, **more: Any) -> Respo
     return Response(json.dumps(document) + "\n", status, headers, content_type=MEDIA_TYPE)
 
 
-def _flattened(messages: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, Any]]:
-    if isinstance(messages, dict):
-        for key, inner in messages.items():
-            yield from _flattened(inner, path if key == "_schema" else (*path, str(key)[:80]))
-    elif isinstance(messages, list):
-        for message in messages:
-            yield from _flattened(message, path)
-    else:
-        yield {"field": ".".join(path) or None, "message": messages}
-
-
-def in_words(error: ValidationError) -> str:
-    errors = itertools.islice(_flattened(error.normalized_messages()), 3)
-    return " ".join(f"{each['field']}: {each['message']}" if each["field"] else each["message"] for each in errors)
-
-
 def _invalid(error: ValidationError) -> Response:
-    return problem(
-        422, in_words(error), errors=list(itertools.islice(_flattened(error.normalized_messages()), MOST_ERRORS))
-    )
-
-
-def _with_suggestions(error: ValidationError, schema: Schema) -> ValidationError:
-    """Point from each unknown top-level field to the one that was probably meant."""
-    messages = error.normalized_messages()
-    for name in list(messages)[:MOST_ERRORS]:
-        close = difflib.get_close_matches(name[:80].lower(), schema.fields, 1)
-        if close and messages[name] == [schema.error_messages["unknown"]]:
-            messages[name] = [f"Unknown field; did you mean {close[0]}?"]
-    return ValidationError(messages)
-
-
-def checked(schema: KindSchema, given: Request, settings: Settings) -> Request:
-    schema.require_size(given, settings)
-    try:
-        return schema.load(given)
-    except ValidationError as error:
-        raise _with_suggestions(error, schema) from None
+    return problem(422, in_words(error), errors=field_errors(error))
 
 
 def _outage(error: Exception, settings: Settings) -> str:

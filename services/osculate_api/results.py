@@ -6,9 +6,9 @@ from typing import Any
 
 from flask import Response, jsonify, url_for
 
-from osculate_api.desk import Desk
-from osculate_api.shapes import result_document
+from osculate_api.job_lookup import JobLookup
 from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.outputs import result_document
 from osculate_jobs.record import JobRecord
 from osculate_jobs.store import ResultStore
 
@@ -28,9 +28,9 @@ def _streamed(document: dict[str, Any], result: Checkpoint, store: ResultStore) 
     yield b"\n}\n"
 
 
-def result_response(desk: Desk, record: JobRecord) -> Response:
-    result, address = desk.result(record), url_for("jobs.show", job_id=record.id)
+def result_response(lookup: JobLookup, record: JobRecord) -> Response:
+    result, address = lookup.result(record), url_for("jobs.show", job_id=record.id)
     document = result_document(record.kind, result, lambda path: f"{address}/{path}")
     if not result.long_lists:
         return jsonify(document)
-    return Response(_streamed(document, result, desk.store), mimetype="application/json")
+    return Response(_streamed(document, result, lookup.store), mimetype="application/json")

@@ -15,7 +15,7 @@ from gunicorn.workers.gthread import ThreadWorker
 from redis import RedisError
 
 from osculate_api.app import create_app
-from osculate_api.desk import THREADS
+from osculate_api.job_lookup import THREADS
 from osculate_api.problems import problem
 from osculate_jobs.ledger import Ledger
 from osculate_jobs.settings import Settings

@@ -7,10 +7,10 @@ from typing import Any
 from flask import g, request
 from flask_smorest import Blueprint
 
-from osculate_api.bodies import large_bodies_in_turn, read_fields
-from osculate_api.desk import Desk
-from osculate_api.intake import Intake
-from osculate_api.shapes import JobSchema, SubmitQuerySchema, accepted
+from osculate_api.job_lookup import JobLookup
+from osculate_api.job_schemas import JobSchema, SubmitQuerySchema, accepted
+from osculate_api.request_body import large_bodies_in_turn, read_fields
+from osculate_api.submission import Submitter
 from osculate_jobs.kinds.base import KindSchema
 from osculate_jobs.kinds.registry import KINDS
 
@@ -34,7 +34,7 @@ def _body_description(kind: type[KindSchema]) -> dict[str, Any]:
     }
 
 
-def _add_route(routes: Blueprint, desk: Desk, kind: type[KindSchema]) -> None:
+def _add_route(routes: Blueprint, lookup: JobLookup, kind: type[KindSchema]) -> None:
     schema = kind()
 
     @routes.post(f"/{kind.kind}", endpoint=kind.kind)
@@ -44,16 +44,16 @@ def _add_route(routes: Blueprint, desk: Desk, kind: type[KindSchema]) -> None:
     def submit(query: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
         key = request.headers.get("Idempotency-Key")
         with large_bodies_in_turn():
-            fields = read_fields(schema, desk.settings.max_body_bytes)
-            record = Intake(desk).submit(
+            fields = read_fields(schema, lookup.settings.max_body_bytes)
+            record = Submitter(lookup).submit(
                 g.owner, schema, fields, idempotency_key=key, deadline_s=query.get("deadline", math.inf)
             )
             del fields
-        return accepted(desk.wait_if_possible(record, query["wait"]))
+        return accepted(lookup.wait_if_possible(record, query["wait"]))
 
 
-def submit_routes(desk: Desk) -> Blueprint:
+def submit_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("submit", __name__, url_prefix="/v1", description="Start a job")
     for kind in KINDS.values():
-        _add_route(routes, desk, kind)
+        _add_route(routes, lookup, kind)
     return routes

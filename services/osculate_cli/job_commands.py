@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from osculate_cli.following import AsJson, Files, NoWait, Only, Part, Url, Wanted, follow, honest_exit
+from osculate_cli.job_output import AsJson, Files, NoWait, Only, Part, Url, Wanted, follow, honest_exit
 
 jobs_app = typer.Typer()
 catalogue_app = typer.Typer(no_args_is_help=True, help="Keep orbit files in the service under names.")
@@ -16,7 +16,7 @@ JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.")]
 
 
 def connect(url: str | None) -> Any:
-    from osculate_cli.client import Client
+    from osculate_client.client import Client
 
     return Client(url)
 

@@ -9,10 +9,10 @@ import typer
 from marshmallow import fields
 from marshmallow.validate import OneOf
 
-from osculate_cli import following
-from osculate_cli.following import Wanted, follow, honest_exit, present
+from osculate_cli import job_output
+from osculate_cli.arguments import NO_SHORTHAND, SHORTHANDS, add_targets, loosely, observer_of, read_request, set_field
 from osculate_cli.job_commands import connect
-from osculate_cli.shorthands import NO_SHORTHAND, SHORTHANDS, add_targets, loosely, observer_of, read_request, set_field
+from osculate_cli.job_output import Wanted, follow, honest_exit, present
 from osculate_jobs.kinds.base import KindSchema, Request
 from osculate_jobs.kinds.registry import KINDS
 
@@ -24,13 +24,13 @@ _SHARED: dict[str, Any] = {
         Path | None, typer.Option("--request", help="A request in JSON, which options then change.")
     ],
     "assignments": Annotated[list[str] | None, typer.Option("--set", help="FIELD.INNER=VALUE; may be repeated.")],
-    "url": following.Url,
-    "local": following.Local,
-    "no_wait": following.NoWait,
-    "as_json": following.AsJson,
-    "files": following.Files,
-    "part": following.Part,
-    "only": following.Only,
+    "url": job_output.Url,
+    "local": job_output.Local,
+    "no_wait": job_output.NoWait,
+    "as_json": job_output.AsJson,
+    "files": job_output.Files,
+    "part": job_output.Part,
+    "only": job_output.Only,
 }
 
 
@@ -99,10 +99,12 @@ def _run(kind: str, schema: KindSchema, given: dict[str, Any]) -> None:
     wanted, (request, files) = Wanted(*(given.get(name) for name in Wanted._fields)), _request(kind, schema, given)  # type: ignore[arg-type]
     with ExitStack() as stack:
         if given["local"]:
-            from osculate_cli.local import run_locally
+            from osculate_local.running import on_disk, run_locally
 
             with progress_bar(kind) as show:
-                result = stack.enter_context(run_locally(kind, request, files, lambda share: show(share, "")))
+                result = run_locally(
+                    kind, request, files, stack.enter_context(on_disk()), lambda share: show(share, "")
+                )
             return present(result, wanted)
         job = stack.enter_context(connect(given.get("url"))).submit(kind, request, files=files)
         return typer.echo(job.id) if given["no_wait"] else follow(job, wanted, given.get("url"))

@@ -4,8 +4,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from osculate.formats.astrometry import Astrometry, Note, Observation, Offset
-from osculate.sky.clock import Reading
+from osculate.formats.astrometry.records import Astrometry, Note, Observation, Offset
+from osculate.sky.iso_times import Reading
 from osculate.sky.sites import Site
 
 _SHOWN_NOTES = 10

@@ -23,8 +23,8 @@ from osculate_worker.runner import Context, Runner, Step, runner_for
 class NothingStored:
     """The `Finder` of a process that has no earlier jobs and no catalogues."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.store = ResultStore(settings)
+    def __init__(self, store: ResultStore) -> None:
+        self.store = store
 
     def result(self, job_id: str, kind: str) -> Checkpoint:
         raise InputError("jobs are kept by a service; with --local, give the file that --json wrote")
@@ -47,11 +47,12 @@ def run_directly(
     kind: str,
     prepared: Prepared,
     settings: Settings,
+    store: ResultStore,
     report: Callable[[float], None] = lambda progress: None,
     steps: Callable[[Runner, Request, Context], Iterator[Step]] = _all_steps,
 ) -> tuple[Request, Checkpoint, str | None]:
-    """The resolved request, the result with its tables in the settings' store, and why the job failed if it did."""
-    store, runner, job_id = ResultStore(settings), runner_for(kind), uuid.uuid4().hex
+    """The resolved request, the result with its tables in the store, and why the job failed if it did."""
+    runner, job_id = runner_for(kind), uuid.uuid4().hex
     context, request = Context(settings, store, job_id, no_tick, report), json.loads(json.dumps(prepared.request))
     output = SliceOutput(store, f"{job_id}/0", Checkpoint(warnings=list(prepared.warnings)), settings.max_rows)
     if resolved := runner.resolve(request, context):
@@ -72,7 +73,7 @@ def run_trial(settings: Settings, store: ResultStore) -> None:
     """A small job that uses the kernels and the planets' ephemeris, and writes nothing."""
     schema = KINDS["ephemeris"]()
     fields = {"orbits": KINDS["close-approaches"].example["orbits"], "times": schema.example["times"]}
-    request = schema.prepare(schema.load(fields), settings, NothingStored(settings)).request
+    request = schema.prepare(schema.load(fields), settings, NothingStored(store)).request
     context = Context(settings, store, "trial", no_tick, lambda progress: None)
     (step,) = runner_for(schema.kind).run(request, None, context)
     if step.tables["ephemeris"]["ra_deg"].null_count:

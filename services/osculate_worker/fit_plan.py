@@ -3,10 +3,10 @@
 import functools
 from typing import Any
 
-from osculate.determination.screening import screen
+from osculate.determination.observations.screening import screen
 from osculate.errors import InputError, naming
-from osculate.formats.astrometry import Observation
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Observation
 from osculate.orbit import Orbit
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.store import ResultStore

@@ -15,8 +15,8 @@ from osculate.units import UNITS
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_parts import to_forces
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, has_tilted_elements, placed_state
+from osculate_worker.conic_json import conic_from_json
 from osculate_worker.orbits import orbit_from_json
-from osculate_worker.plain import conic_from_json
 
 _CENTRAL_FORCES = {"j2", "central_force"}
 

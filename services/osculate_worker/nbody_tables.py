@@ -15,7 +15,7 @@ from osculate.twobody.conics import listed_elements
 from osculate.twobody.elements import elements_from_state
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_size import has_tilted_elements
-from osculate_worker.plain import state_columns
+from osculate_worker.conic_json import state_columns
 
 _ELEMENTS = ("a", "q", "e", "i_deg", "node_deg", "peri_deg", "M_deg")
 _MOST_UNASKED_ELEMENTS = 1_000_000

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from osculate import __version__
-from osculate.ephemeris.nights import carry_to_nights
+from osculate.ephemeris.night_tables import carry_to_nights
 from osculate.sky.kernels import asteroids_installed
 from osculate_jobs.catalogues import nights_folder
 from osculate_jobs.store import FullError, MissingError

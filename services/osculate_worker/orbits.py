@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.orbit import Orbit
 from osculate_jobs.orbit_json import orbit_with_state
 

@@ -1,4 +1,4 @@
-"""The one error that is the caller's to mend."""
+"""The one error that is the caller's to mend, and the one warning."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,10 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """The input cannot be used. The message names the field or line and says what to do."""
+
+
+class OsculateWarning(UserWarning):
+    """A result may not be right, or not what was meant. The message says why."""
 
 
 @contextmanager

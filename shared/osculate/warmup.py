@@ -7,33 +7,33 @@ from collections.abc import Callable
 
 import numpy as np
 
-from osculate.cache import core_folder
+from osculate.compiled.cache import core_folder
 from osculate.constants import J2000_JD
-from osculate.determination.arc import build_arc
-from osculate.determination.initial import initial_orbits
-from osculate.determination.least_squares import refine
-from osculate.determination.model import Model, Trial
-from osculate.determination.population import Population
-from osculate.determination.screening import screen
-from osculate.determination.windows import seed_windows
+from osculate.determination.correction.least_squares import refine
+from osculate.determination.correction.model import Model, Trial
+from osculate.determination.initial_orbit.candidates import initial_orbits
+from osculate.determination.initial_orbit.seed_windows import seed_windows
+from osculate.determination.observations.arc import build_arc
+from osculate.determination.observations.screening import screen
+from osculate.determination.sampling.population import Population
 from osculate.dynamics.propagation import propagate
 from osculate.ephemeris.field_search import Fields, search_fields
 from osculate.ephemeris.tables import ephemeris_table
-from osculate.formats.astrometry import Observation
+from osculate.formats.astrometry.records import Observation
 from osculate.landing.case import Case, Start, Vehicle
 from osculate.landing.flight import fly
 from osculate.landing.planets import named_planet
-from osculate.nbody.restricted import restricted_path
 from osculate.nbody.simulation import simulate
 from osculate.nbody.system import INTEGRATORS, Rules, make_system
 from osculate.orbit import Orbit
 from osculate.orbit_table import table_of
 from osculate.sky.bodies import SUN
-from osculate.sky.clock import Reading
 from osculate.sky.instants import Instants
+from osculate.sky.iso_times import Reading
 from osculate.sky.kernels import body_states
 from osculate.sky.orientation import rotation_table
 from osculate.sky.sites import stations
+from osculate.threebody.restricted import restricted_path
 from osculate.twobody.anomalies import eccentric_from_mean
 from osculate.twobody.elements import elements_from_state, state_from_elements
 from osculate.twobody.lambert import solve_lambert

@@ -1,4 +1,7 @@
-"""Which of a kind's tables is its main one, and which pictures can be drawn of a result."""
+"""A result as it is shown: its main table, the pictures that can be drawn of it, and its document."""
+
+from collections.abc import Callable
+from typing import Any
 
 from osculate_jobs.checkpoint import Checkpoint
 
@@ -60,3 +63,18 @@ def pictures_of(kind: str, result: Checkpoint) -> list[str]:
 
 def picture_key(job_id: str, name: str, extension: str) -> str:
     return f"{job_id}/plots/{name}.{extension}"
+
+
+def result_document(kind: str, result: Checkpoint, address: Callable[[str], str | None]) -> dict[str, Any]:
+    """`address` is given a path below the job's own."""
+    return {
+        **result.summary,
+        "tables": {
+            name: {"rows": table["rows"], "columns": table["columns"], "url": address(f"tables/{name}.json")}
+            for name, table in result.tables.items()
+        },
+        "main_table": main_table(list(result.tables)),
+        "plots": {name: address(f"plots/{name}.png") for name in pictures_of(kind, result)},
+        "warnings": result.shown_warnings,
+        "provenance": result.provenance,
+    }

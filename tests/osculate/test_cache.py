@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from osculate.cache import core_folder
+from osculate.compiled.cache import core_folder
 from osculate.warmup import compile_once
 from tests.mishaps import small_disk
 from tests.processes import environment

@@ -7,7 +7,7 @@ import pytest
 
 from examples.synthetic import EPOCH_JD_TDB, NIGHTS, as_ades, invented_orbit, observe
 from osculate.constants import AU_KM, DAY_S, J2000_JD
-from osculate.determination import search
+from osculate.determination.initial_orbit import search
 from osculate.dynamics.clones import clones
 from osculate.errors import InputError
 from osculate.orbit import STATE_COLUMNS, Orbit

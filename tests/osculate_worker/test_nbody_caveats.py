@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from osculate.errors import InputError
-from osculate.nbody.engine import MOST_MEETING_PARTICLES
+from osculate.nbody.kernel_state import MOST_MEETING_PARTICLES
 from osculate.nbody.simulation import Simulation
 from osculate.nbody.system import Rules, make_system
 from tests.runners import run_kind

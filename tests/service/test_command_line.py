@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from osculate_cli import errors
-from osculate_cli.client import Client
+from osculate_client import errors
+from osculate_client.client import Client
 from osculate_jobs.kinds.registry import KINDS
 from tests.needs import ROOT
 from tests.processes import OSCULATE, environment, free_port

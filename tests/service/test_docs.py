@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from examples.synthetic import example_text
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 from tests.needs import ROOT, program
 
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

@@ -65,5 +65,4 @@ def test_a_refit_of_many_starts_from_each_objects_own_orbit(client):
     [("orbit-determination", "samples"), ("close-approaches", "samples"), ("nbody", "samples"), ("kepler", "map")],
 )
 def test_a_count_past_its_limit_names_the_limit(client, kind, field):
-    assert f"{field}: Must be from" in (message := client.refusal(kind, {field: 10**10}))
-    assert "up to the limit of" in message
+    assert f"{field}: The limit is" in client.refusal(kind, {field: 10**10})

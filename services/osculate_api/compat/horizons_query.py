@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from osculate.errors import InputError, quoted
 from osculate.formats.numbers import read_number
 from osculate.sky.bodies import MAJOR_NAMES
-from osculate.sky.clock import parse_iso
+from osculate.sky.iso_times import parse_iso
 from osculate.sky.utc import MJD_ZERO_JD, MONTHS
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.times import count_times

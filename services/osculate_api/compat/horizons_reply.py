@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from osculate.constants import DAY_S, J2000_JD, SPEED_OF_LIGHT_AU_D
 from osculate.orbit import STATE_COLUMNS
-from osculate.sky.clock import calendar_times
+from osculate.sky.iso_times import calendar_times
 from osculate.sky.utc import MONTHS
 from osculate_api.compat.horizons_query import MAJOR_IDS, SUNSET_DEG, Query
 from osculate_jobs.checkpoint import Checkpoint

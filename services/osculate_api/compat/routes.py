@@ -4,29 +4,29 @@ from flask import Blueprint, Response, request
 from werkzeug.exceptions import BadRequest
 
 from osculate.errors import InputError
-from osculate_api.compat.asking import ask
+from osculate_api.compat.blocking_jobs import ask
 from osculate_api.compat.horizons_query import read_query
 from osculate_api.compat.horizons_reply import write_error, write_reply
 from osculate_api.compat.skybot import cone_search
-from osculate_api.desk import Desk
-from osculate_api.downloads import FORMATS
+from osculate_api.job_lookup import JobLookup
+from osculate_jobs.downloads import FORMATS
 
 
-def compat_routes(desk: Desk) -> Blueprint:
+def compat_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("compat", __name__, url_prefix="/compat")
 
     @routes.get("/horizons")
     def horizons() -> Response:
         try:
             query = read_query(request.args)
-            return Response(write_reply(query, *ask(desk, "ephemeris", query.request)), mimetype="text/plain")
+            return Response(write_reply(query, *ask(lookup, "ephemeris", query.request)), mimetype="text/plain")
         except InputError as error:
             return Response(write_error(str(error)), mimetype="text/plain")
 
     @routes.get("/skybot")
     def skybot() -> Response:
         try:
-            return Response(cone_search(desk, request.args), mimetype=FORMATS["vot"].media_type)
+            return Response(cone_search(lookup, request.args), mimetype=FORMATS["vot"].media_type)
         except InputError as error:
             raise BadRequest(str(error)) from None
 

@@ -16,10 +16,10 @@ from osculate.formats.exports.votable import write_votable
 from osculate.formats.names import identity
 from osculate.formats.numbers import read_number
 from osculate.sky.bodies import MAJOR_NAMES
-from osculate.sky.clock import parse_iso
 from osculate.sky.frames import direction
-from osculate_api.compat.asking import ask
-from osculate_api.desk import Desk
+from osculate.sky.iso_times import parse_iso
+from osculate_api.compat.blocking_jobs import ask
+from osculate_api.job_lookup import JobLookup
 
 _DEFAULTS = {
     "-loc": "500",
@@ -65,15 +65,15 @@ def _row(match: dict[str, Any], kind: str) -> dict[str, Any]:
     }
 
 
-def _planets(desk: Desk, field: dict[str, float], observer: str) -> Iterator[dict[str, Any]]:
+def _planets(lookup: JobLookup, field: dict[str, float], observer: str) -> Iterator[dict[str, Any]]:
     request = {"bodies": [name for name in MAJOR_NAMES[1:] if name != "earth"], "observer": observer}
-    for row in ask(desk, "ephemeris", request | {"times": {"jd": [field["time_jd_utc"]]}})[1].to_pylist():
+    for row in ask(lookup, "ephemeris", request | {"times": {"jd": [field["time_jd_utc"]]}})[1].to_pylist():
         ends = (direction(*np.radians([each["ra_deg"], each["dec_deg"]])) for each in (row, field))
         if (apart_deg := math.degrees(angle_between(*ends))) <= field["radius_deg"]:
             yield _row(row | {"object": row["object"].title(), "separation_arcsec": 3600 * apart_deg}, "Planet")
 
 
-def cone_search(desk: Desk, arguments: Mapping[str, str]) -> Iterator[bytes]:
+def cone_search(lookup: JobLookup, arguments: Mapping[str, str]) -> Iterator[bytes]:
     given = _DEFAULTS | {name.lower(): value.strip() for name, value in arguments.items()}
     for name in sorted(given.keys() - {*_DEFAULTS, *_OTHERS}):
         raise InputError(f"the parameter {quoted(name)} is not supported")
@@ -90,17 +90,17 @@ def cone_search(desk: Desk, arguments: Mapping[str, str]) -> Iterator[bytes]:
     kinds = {
         kind for kind, digit in zip(("Asteroid", "Planet", "Comet"), given["-objfilter"], strict=True) if digit == "1"
     }
-    names = [given["catalogue"]] if "catalogue" in given else [each.name for each in desk.catalogues()]
+    names = [given["catalogue"]] if "catalogue" in given else [each.name for each in lookup.catalogues()]
     if not names and kinds != {"Planet"}:
         raise InputError("no catalogue is loaded")
     found: dict[str, dict[str, Any]] = {}
     for name in names if kinds - {"Planet"} else ():
-        for match in ask(desk, "field-search", {"catalogue": name, "observer": given["-loc"], "fields": [field]})[
+        for match in ask(lookup, "field-search", {"catalogue": name, "observer": given["-loc"], "fields": [field]})[
             1
         ].to_pylist():
             body = identity(match["object"])
             found.setdefault(body, _row(match, "Comet" if is_comet(body.upper()) else "Asteroid"))
-    rows = [*found.values(), *(_planets(desk, field, given["-loc"]) if "Planet" in kinds else ())]
+    rows = [*found.values(), *(_planets(lookup, field, given["-loc"]) if "Planet" in kinds else ())]
     table = pa.Table.from_pylist([row for row in rows if row["class"] in kinds], _SCHEMA).sort_by("angdist")
     params = {"source": f"Osculate {__version__}", "catalogues": "; ".join(names)}
     return write_votable([table], "skybot", params, units={name: unit for name, (_, unit) in _COLUMNS.items()})

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from osculate.formats.exports.votable import xml_safe
-from osculate_api.shapes import iso_time
+from osculate_api.job_schemas import iso_time
 from osculate_jobs.record import JobRecord, Status
 
 _NAMESPACES = {

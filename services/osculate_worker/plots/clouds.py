@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from osculate.arrays import Floats
 from osculate.constants import GM_SUN_AU3_D2, LAST_JD
 from osculate.dynamics.clones import clones
-from osculate.dynamics.family import NEAR_EARTH_AU
+from osculate.dynamics.orbit_class import NEAR_EARTH_AU
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.ephemeris.uncertainty import projected

@@ -7,7 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from osculate_worker.documents import as_json
+from osculate_worker.json_values import as_json
 from osculate_worker.plots import clouds, flights, motion, observing
 from osculate_worker.plots.scenes import scene_of
 from osculate_worker.plots.style import STYLE

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from osculate.arrays import Floats
 from osculate.constants import J2000_JD
-from osculate.sky.clock import calendar_times
+from osculate.sky.iso_times import calendar_times
 
 GREY = "#80868b"
 STYLE: Any = {

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from osculate.constants import J2000_JD
-from osculate.dynamics.identity import describe_identity
+from osculate.dynamics.compiled.perturber_identity import describe_identity
 from osculate.dynamics.motion import planets_among
 from osculate.ephemeris.approaches import close_approaches
 from osculate.ephemeris.impacts import Entries, sampled_entries, summarise_entries
@@ -17,7 +17,7 @@ from osculate.orbit import Orbit
 from osculate.provenance import force_caveats, provenance
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.close_approaches import CloseApproachesSchema, approach_costs_s, wanted_samples
-from osculate_worker.documents import as_json
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import MOST_PATH_BYTES, Context, Step, blocks_by_cost, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows

@@ -15,7 +15,7 @@ from osculate.twobody.conics import anomaly_degrees
 from osculate.twobody.convergence import KeplerRun, iterate_kepler
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.kepler import ANOMALIES, kepler_pairs
-from osculate_worker.plain import radians_of
+from osculate_worker.conic_json import radians_of
 from osculate_worker.runner import Context, Step
 
 _ROWS_PER_STEP, _CLASSICAL_ROWS_PER_STEP = 50_000, 100

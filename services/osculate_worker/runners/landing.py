@@ -7,7 +7,7 @@ from osculate.landing.flight import fly, refinement
 from osculate.provenance import landing_provenance
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing_parts import to_case
-from osculate_worker.documents import as_json
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 

@@ -8,7 +8,7 @@ from osculate.provenance import landing_provenance
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing import flight_seconds
 from osculate_jobs.kinds.landing_parts import to_case
-from osculate_worker.documents import as_json
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step, TableReader, shards_by_cost
 
 _SECONDS_PER_STEP = 0.5

@@ -8,7 +8,7 @@ from osculate.twobody.masses import companion_mass, third_law
 from osculate.units import UNITS, Units
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.masses import THIRD_LAW
-from osculate_worker.documents import as_json
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 

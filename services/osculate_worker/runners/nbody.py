@@ -11,10 +11,10 @@ from osculate.arrays import Floats
 from osculate.constants import J2000_JD
 from osculate.errors import InputError
 from osculate.nbody.caveats import names_of, relativity_warnings, roughness_warning, satellite_warnings
-from osculate.nbody.effort import require_apart, step_warnings, timescales
-from osculate.nbody.engine import MOST_MEETING_PARTICLES
+from osculate.nbody.cost_estimate import require_apart, step_warnings, timescales
 from osculate.nbody.events import Event
 from osculate.nbody.integrals import DRIFTS
+from osculate.nbody.kernel_state import MOST_MEETING_PARTICLES
 from osculate.nbody.simulation import Simulation, Stretch, with_step
 from osculate.nbody.system import ADAPTIVE, Forces, System
 from osculate.orbit_table import orbits_of
@@ -23,7 +23,7 @@ from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody import NbodySchema
 from osculate_jobs.kinds.nbody_parts import to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, Schedule
-from osculate_worker.documents import as_json, packed, unpacked
+from osculate_worker.json_values import as_json, packed, unpacked
 from osculate_worker.nbody_setup import system_from_json
 from osculate_worker.nbody_tables import Sheet
 from osculate_worker.orbits import orbit_to_json

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from osculate.determination.screening import screen
+from osculate.determination.observations.screening import screen
 from osculate.errors import naming
-from osculate.formats.astrometry import Note, Observation
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Note, Observation
 from osculate.provenance import plain_provenance
-from osculate.sky.clock import format_utc
+from osculate.sky.iso_times import format_utc
 from osculate.sky.sites import stations
 from osculate_jobs.kinds.base import Request
 from osculate_worker.astrometry import file_summary, note_warnings, notes_table

@@ -10,16 +10,16 @@ import structlog
 
 from osculate.determination.fit import ONE_OF_MANY, Fit, failed_fit, fit_orbit
 from osculate.determination.options import FitOptions
-from osculate.determination.residual_table import residual_table
-from osculate.formats.astrometry import Note, Observation
+from osculate.determination.report.residual_table import residual_table
+from osculate.formats.astrometry.records import Note, Observation
 from osculate.orbit import STATE_COLUMNS
 from osculate.provenance import force_caveats, provenance
 from osculate_jobs.fitted_orbits import RANGING, ranging_row
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.orbits import MOST_SAMPLES
 from osculate_worker.astrometry import note_warnings, notes_table, observation_from_json
-from osculate_worker.documents import as_json
 from osculate_worker.fit_plan import forget_file, plan_of, starting_orbit
+from osculate_worker.json_values import as_json
 from osculate_worker.orbits import orbit_to_json
 from osculate_worker.runner import Context, Step, shards_by_cost
 

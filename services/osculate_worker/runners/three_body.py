@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from osculate.nbody.lagrange import jacobi_constant, lagrange_points
-from osculate.nbody.restricted import restricted_path
-from osculate.nbody.zero_velocity import LARGEST_JACOBI_CONSTANT, zero_velocity_curves
 from osculate.provenance import plain_provenance
 from osculate.tabular import number_column
+from osculate.threebody.lagrange_points import jacobi_constant, lagrange_points
+from osculate.threebody.restricted import restricted_path
+from osculate.threebody.zero_velocity import LARGEST_JACOBI_CONSTANT, zero_velocity_curves
+from osculate_jobs.kinds.any_units import plain_times
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.plain import plain_times
-from osculate_worker.documents import as_json
-from osculate_worker.plain import state_columns
+from osculate_worker.conic_json import state_columns
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 _NOTABLE_DRIFT = 1e-8

@@ -16,17 +16,23 @@ from osculate.twobody.averages import mean_distances, time_average
 from osculate.twobody.conics import anomaly_degrees, conic_from_state, listed_elements, semimajor_axis
 from osculate.twobody.domain import require_reachable
 from osculate.twobody.elements import Conic
-from osculate.twobody.flight import nearest_collision, time_inside, time_of_flight, time_to_apoapsis, time_to_periapsis
 from osculate.twobody.integrals import asymptotes, hodograph, integrals, speeds
 from osculate.twobody.lambert import solve_lambert
 from osculate.twobody.masses import barycentric_states, classical_integrals, mass_function, reduced_mass
 from osculate.twobody.regularisation import to_kustaanheimo_stiefel
 from osculate.twobody.series import fourier_series
+from osculate.twobody.time_of_flight import (
+    nearest_collision,
+    time_inside,
+    time_of_flight,
+    time_to_apoapsis,
+    time_to_periapsis,
+)
 from osculate.units import UNITS
+from osculate_jobs.kinds.any_units import plain_times
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.plain import plain_times
-from osculate_worker.documents import as_json
-from osculate_worker.plain import conic_from_json, state_columns
+from osculate_worker.conic_json import conic_from_json, state_columns
+from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 _TIMES_PER_STEP = 50_000

@@ -9,22 +9,22 @@ import pyarrow as pa
 
 from osculate.arrays import Bools, Floats, Tick, no_tick, norm
 from osculate.constants import J2000_JD, SPEED_OF_LIGHT_AU_D
-from osculate.determination.arc import Arc, build_arc
-from osculate.determination.classification import classify
-from osculate.determination.doubts import NO_DOUBTS, NightNames
-from osculate.determination.ensemble import Ensemble, ensemble_of
-from osculate.determination.estimate import Estimate
-from osculate.determination.least_squares import Solution, refine
-from osculate.determination.model import Model, Trial
-from osculate.determination.night_review import NightReview
+from osculate.determination.correction.least_squares import Solution, refine
+from osculate.determination.correction.model import Model, Trial
+from osculate.determination.observations.arc import Arc, build_arc
+from osculate.determination.observations.screening import screen
 from osculate.determination.options import FitOptions
-from osculate.determination.outlook import Impact, impact_warning, look_ahead
-from osculate.determination.photometry import with_brightness
-from osculate.determination.residual_table import Comparison, residual_table
-from osculate.determination.screening import screen
+from osculate.determination.reliability.doubted_nights import NO_DOUBTS, NightNames
+from osculate.determination.reliability.night_review import NightReview
+from osculate.determination.report.classification import classify
+from osculate.determination.report.estimate import Estimate
+from osculate.determination.report.imminent_impact import Impact, impact_warning, look_ahead
+from osculate.determination.report.photometry import with_brightness
+from osculate.determination.report.residual_table import Comparison, residual_table
+from osculate.determination.sampling.ensemble import Ensemble, ensemble_of
 from osculate.determination.solving import Solved, solve
 from osculate.determination.verdict import Verdict, judge_cloud, summed_up
-from osculate.formats.astrometry import Note, Observation
+from osculate.formats.astrometry.records import Note, Observation
 from osculate.formats.designations import is_comet
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, SUN

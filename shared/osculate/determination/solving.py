@@ -8,21 +8,21 @@ import numpy as np
 
 from osculate.arrays import Bools
 from osculate.constants import J2000_JD
-from osculate.determination.arc import Arc
-from osculate.determination.calibration import calibrated
-from osculate.determination.initial import middle_epoch
-from osculate.determination.model import Model, Trial
-from osculate.determination.near_bodies import perturber_observed
-from osculate.determination.night_choices import Choice, choose_nights
-from osculate.determination.night_review import NightReview, review_nights
-from osculate.determination.nongrav import force_finding, nature_of, term_choices
+from osculate.determination.correction.consider_parameters import allowing_for_unseen_force
+from osculate.determination.correction.model import Model, Trial
+from osculate.determination.correction.nongravitational import force_finding, nature_of, term_choices
+from osculate.determination.initial_orbit.candidates import middle_epoch
+from osculate.determination.initial_orbit.near_bodies import perturber_observed
+from osculate.determination.initial_orbit.search import search
+from osculate.determination.observations.arc import Arc
+from osculate.determination.observations.station_calibration import calibrated
 from osculate.determination.options import FitOptions
-from osculate.determination.search import search
-from osculate.determination.tracklets import if_one_position_is_wrong
-from osculate.determination.unseen_forces import allowing_for_unseen_force
+from osculate.determination.reliability.night_choices import Choice, choose_nights
+from osculate.determination.reliability.night_review import NightReview, review_nights
+from osculate.determination.reliability.tracklet_curvature import if_one_position_is_wrong
 from osculate.determination.verdict import Finding, Verdict, findings_of, spread_finding
-from osculate.dynamics.identity import NO_PLANET
-from osculate.formats.astrometry import Observation
+from osculate.dynamics.compiled.perturber_identity import NO_PLANET
+from osculate.formats.astrometry.records import Observation
 from osculate.orbit import Orbit
 from osculate.sky.bodies import BODIES, N_MAJOR, SUN
 from osculate.sky.kernels import body_states

@@ -8,10 +8,10 @@ import numpy as np
 
 from osculate.arrays import Bools, Floats, norm
 from osculate.constants import AU_KM
-from osculate.determination.least_squares import Solution
-from osculate.determination.prior import escape_speed
-from osculate.determination.separation import state_sigmas
-from osculate.determination.windows import count_nights
+from osculate.determination.correction.least_squares import Solution
+from osculate.determination.correction.orbit_separation import state_sigmas
+from osculate.determination.correction.prior import escape_speed
+from osculate.determination.initial_orbit.seed_windows import count_nights
 from osculate.dynamics.satellites import GM_MAJOR
 from osculate.sky.bodies import EARTH, MAJOR_BODIES, SUN
 from osculate.sky.kernels import body_states

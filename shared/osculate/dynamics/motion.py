@@ -8,7 +8,7 @@ import numpy as np
 
 from osculate.arrays import Floats, norm
 from osculate.constants import FIRST_JD, GM_SUN_AU3_D2, J2000_JD, LAST_JD
-from osculate.dynamics.march import launch
+from osculate.dynamics.compiled.loop import launch
 from osculate.dynamics.paths import Ending, Paths
 from osculate.dynamics.propagation import make_fleet, planets_in, propagate
 from osculate.errors import InputError, quoted

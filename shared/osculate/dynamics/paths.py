@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from osculate.arrays import Floats, Ints
-from osculate.compiled import kernel
-from osculate.dynamics.march import Pieces
-from osculate.integrators.gauss_legendre import move, weights_at
-from osculate.triples import read_lanes
+from osculate.dynamics.compiled.interpolation import interpolate
+from osculate.dynamics.compiled.loop import Pieces
 
 
 class Ending(NamedTuple):
@@ -18,29 +16,6 @@ class Ending(NamedTuple):
     body: int
     day_tdb: float
     struck: str | None  # the body whose surface it met; None if it ran out of steps
-
-
-@kernel
-def _interpolate(pieces: Pieces, earliest: Floats, firsts: Ints, bodies: Ints, days: Floats, out: Floats) -> None:
-    for index, body in enumerate(bodies):
-        for row in range(days.shape[1]):
-            day = days[index, row]
-            low, high = firsts[body], firsts[body + 1]
-            while high - low > 1:
-                middle = (low + high) // 2
-                if earliest[middle] <= day:
-                    low = middle
-                else:
-                    high = middle
-            if low == high:
-                continue
-            step, elapsed = pieces.spans[low]["step"], day - pieces.spans[low]["day"]
-            # The end of a step may round to just beyond it.
-            if -1e-9 <= elapsed / step <= 1 + 1e-9:
-                weights = weights_at(elapsed / step)
-                for column in range(out.shape[2]):
-                    acceleration = read_lanes(pieces.accelerations[low, column], 0)
-                    move(pieces.starts[low, column], acceleration, step, elapsed, weights, out[index, row, column])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +34,7 @@ class Paths:
         span = self.span_days[bodies]
         days = np.where((days_tdb >= span[:, :1]) & (days_tdb <= span[:, 1:]), days_tdb, np.nan)
         out = np.full((*days.shape, count, 6), np.nan)
-        _interpolate(self.pieces, self.earliest, self.firsts, np.array(bodies), np.ascontiguousarray(days), out)
+        interpolate(self.pieces, self.earliest, self.firsts, np.array(bodies), np.ascontiguousarray(days), out)
         return out
 
     def states(self, days_tdb: Floats) -> Floats:

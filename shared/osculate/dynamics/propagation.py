@@ -8,16 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from osculate.arrays import Floats, Tick, no_tick
+from osculate.compiled.lanes import WIDTH
 from osculate.constants import COVERAGE, FIRST_JD, J2000_JD, LAST_JD, SPEED_OF_LIGHT_AU_D
-from osculate.dynamics.forces import NONGRAV
-from osculate.dynamics.identity import BY_STATE
-from osculate.dynamics.march import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route, launch, march
+from osculate.dynamics.compiled.forces import NONGRAV
+from osculate.dynamics.compiled.loop import PIECE, TRAVELLER, Fate, Fleet, Pieces, Route, launch, march
+from osculate.dynamics.compiled.perturber_identity import BY_STATE
+from osculate.dynamics.compiled.perturbers import Perturbers, load_perturbers
+from osculate.dynamics.compiled.stepper import Tolerance
 from osculate.dynamics.paths import Ending, Paths
-from osculate.dynamics.perturbers import Perturbers, load_perturbers
-from osculate.dynamics.step import Tolerance
 from osculate.dynamics.waypoints import Waypoints, copy_of
 from osculate.errors import InputError
-from osculate.lanes import WIDTH
 from osculate.orbit import Nongrav
 from osculate.sky.bodies import BODIES, N_MAJOR
 from osculate.sky.kernels import asteroids_installed

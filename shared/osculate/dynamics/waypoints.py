@@ -6,7 +6,7 @@ import numpy as np
 
 from osculate.arrays import Bools, Floats, norm
 from osculate.constants import J2000_JD, SPEED_OF_LIGHT_AU_D
-from osculate.dynamics.march import WINDOW_DAYS, Fate, Fleet, Route
+from osculate.dynamics.compiled.loop import WINDOW_DAYS, Fate, Fleet, Route
 
 _MOST_WAYPOINTS = 256
 

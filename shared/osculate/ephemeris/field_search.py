@@ -11,18 +11,18 @@ from osculate.arrays import Floats, Ints, Tick, angle_between, circle_degrees, n
 from osculate.constants import ARCSEC_RAD, J2000_JD, SPEED_OF_LIGHT_AU_D
 from osculate.dynamics.paths import Paths
 from osculate.dynamics.propagation import propagate
-from osculate.ephemeris.light import Sight, line_rate, sight
+from osculate.ephemeris.compiled.field_filter import Catch, Cones, sift
+from osculate.ephemeris.light_time import Sight, line_rate, sight
 from osculate.ephemeris.magnitudes import small_body_magnitudes
-from osculate.ephemeris.nights import FARTHEST_OBSERVER_AU, FAST, NEAR_EARTH_AU, SLOW_RAD, carry_to_nights
-from osculate.ephemeris.sieve import Catch, Cones, sift
+from osculate.ephemeris.night_tables import FARTHEST_OBSERVER_AU, FAST, NEAR_EARTH_AU, SLOW_RAD, carry_to_nights
 from osculate.errors import InputError
 from osculate.orbit_table import nongravs_of
 from osculate.sky.bodies import EARTH
 from osculate.sky.frames import direction, east_and_north, spherical
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
+from osculate.sky.observer_state import Vantage, vantage
 from osculate.sky.sites import GEOCENTRE, Observer, Site
-from osculate.sky.vantage import Vantage, vantage
 from osculate.tabular import number_column
 
 # Where a cubic's bound on its error is more than this angle (2 mas; it truly strays a tenth as far), integrate.

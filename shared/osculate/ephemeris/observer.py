@@ -6,14 +6,20 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.dynamics.motion import MajorMotion, Motion
-from osculate.ephemeris.light import sight
+from osculate.ephemeris.compiled.apparent_places import (
+    LIGHT_COLUMNS,
+    PLACE_COLUMNS,
+    Standpoint,
+    place_bodies,
+    place_lights,
+)
+from osculate.ephemeris.light_time import sight
 from osculate.ephemeris.magnitudes import major_body_magnitudes, small_body_magnitudes
-from osculate.ephemeris.places import LIGHT_COLUMNS, PLACE_COLUMNS, Standpoint, place_bodies, place_lights
 from osculate.ephemeris.uncertainty import Cloud, sky_uncertainty
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, MOON, SUN
 from osculate.sky.kernels import load_kernels
-from osculate.sky.vantage import Vantage
+from osculate.sky.observer_state import Vantage
 
 
 def _airmass(elevation_deg: Floats) -> Floats:

@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from osculate.arrays import Floats, Tick, no_tick, norm
 from osculate.constants import AU_KM, J2000_JD
-from osculate.dynamics.identity import describe_identity
+from osculate.dynamics.compiled.perturber_identity import describe_identity
 from osculate.dynamics.motion import MajorMotion, Motion, follow, follow_samples, integrate, major_index
-from osculate.dynamics.osculating import element_columns
+from osculate.dynamics.osculating_elements import element_columns
 from osculate.dynamics.paths import Ending, Paths
 from osculate.dynamics.propagation import PathsTooLargeError
 from osculate.dynamics.waypoints import Waypoints
@@ -27,8 +27,8 @@ from osculate.sky.bodies import MAJOR_BODIES
 from osculate.sky.frames import to_ecliptic
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
+from osculate.sky.observer_state import Vantage, vantage
 from osculate.sky.sites import Spacecraft
-from osculate.sky.vantage import Vantage, vantage
 from osculate.tabular import number_columns
 
 Targets: TypeAlias = Sequence[Orbit] | Sequence[str]

@@ -9,7 +9,7 @@ import numpy as np
 from osculate.arrays import Floats, circle_degrees, dot, norm, rotate, unit
 from osculate.constants import ARCSEC_RAD
 from osculate.dynamics.motion import Motion
-from osculate.ephemeris.light import Sight, direction_partials, sight
+from osculate.ephemeris.light_time import Sight, direction_partials, sight
 from osculate.orbit import Orbit, parameter_indexes
 from osculate.sky.frames import east_and_north, spherical
 

@@ -14,8 +14,8 @@ import pyarrow as pa
 from osculate.arrays import Bools, Floats, Tick, dot, norm
 from osculate.landing.case import Case, Start
 from osculate.landing.flight import fly_all, outcomes
+from osculate.landing.flight_state import CLIMB, DRAG, TIME, Ending, new_flights
 from osculate.landing.geodesy import start_state
-from osculate.landing.record import CLIMB, DRAG, TIME, Ending, new_flights
 
 _ANGLES_DEG = (0.0, -15.0, -30.0, -45.0, -60.0)
 # The air at periapsis, against that which just captures; and further down, in scale heights below that depth.

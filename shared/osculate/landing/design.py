@@ -14,8 +14,8 @@ from osculate.errors import InputError
 from osculate.landing.case import Case, Limits, Start
 from osculate.landing.corridor import Corridor, Freedom, find_corridor, launch_start
 from osculate.landing.flight import Flight, fly, fly_all, refined
+from osculate.landing.flight_state import CLIMB, Ending, new_flights
 from osculate.landing.geodesy import start_state
-from osculate.landing.record import CLIMB, Ending, new_flights
 
 BODY = -1
 _LEAST_AREA_M2, _GREATEST_AREA_M2 = 1e-9, 1e12

@@ -11,8 +11,8 @@ from osculate.arrays import Floats, Tick, circle_degrees, no_tick
 from osculate.checks import not_negative
 from osculate.landing.case import Case
 from osculate.landing.flight import OUTCOMES, flight_warnings, fly_all, outcomes, peak_load_g, row_columns
+from osculate.landing.flight_state import Ending, new_flights
 from osculate.landing.geodesy import START_FIELDS, start_state
-from osculate.landing.record import Ending, new_flights
 from osculate.sky.frames import direction, east_and_north, spherical
 from osculate.tabular import number_column
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 from osculate.arrays import Floats, Ints, Tick, no_tick
 from osculate.errors import InputError
 from osculate.landing.case import STANDARD_GRAVITY_M_S2, Case
-from osculate.landing.geodesy import place_columns, start_state
-from osculate.landing.record import (
+from osculate.landing.compiled.loop import Log, fly_on, new_scratch
+from osculate.landing.flight_state import (
     AIRSPEED,
     ALTITUDE,
     CLIMB,
@@ -30,7 +30,7 @@ from osculate.landing.record import (
     Mark,
     new_flights,
 )
-from osculate.landing.voyage import Log, fly_on, new_scratch
+from osculate.landing.geodesy import place_columns, start_state
 from osculate.tabular import number_column
 
 OUTCOMES = ("landed", "crashed", "destroyed", "escaped", "in_flight")

@@ -6,29 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from osculate.arrays import Floats, Ints, dot, norm
-from osculate.compiled import kernel
-from osculate.lanes import WIDTH, load_at, spread, sqrt, total
+from osculate.compiled.lanes import WIDTH
+from osculate.nbody.compiled.binding_energy import binding_energy
 from osculate.nbody.system import System
-from osculate.triples import minus, read_column, read_columns
 
 DRIFTS = ("energy_error", "momentum_error", "angular_momentum_error", "centre_of_mass_error")
 _PARTS = (slice(0, 1), slice(1, 4), slice(4, 7), slice(7, 10))
 # An energy or angular momentum under this share of its terms is too near zero to measure an error against.
 _NEARLY_ZERO = 1e-6
-
-
-@kernel
-def _binding(masses: Floats, positions: Floats, sources: int, softening: float, out: Floats) -> None:
-    """`positions` is (time, axis, body). The bodies end with a vector's worth that have no mass and are far away."""
-    for row in range(len(positions)):
-        whole = 0.0
-        for source in range(sources - 1, -1, -1):
-            place, inner = read_column(positions[row], 0, source), spread(0.0)
-            for first in range(source + 1, len(masses) - WIDTH, WIDTH):
-                x, y, z = minus(read_columns(positions[row], 0, first), place)
-                inner += load_at(masses, first) / sqrt(softening * softening + x * x + y * y + z * z)
-            whole += masses[source] * total(inner)
-        out[row] = whole
 
 
 def _counted(system: System) -> tuple[Ints, Floats, bool]:
@@ -70,7 +55,9 @@ def _conserved(system: System, times: Floats, states: Floats) -> tuple[Floats, F
     binding, position, velocity = np.empty(len(states)), states[..., :3], states[..., 3:]
     padded = np.full((len(states), 3, len(bodies) + WIDTH), np.inf)
     padded[..., : len(bodies)] = position.swapaxes(1, 2)
-    _binding(np.append(masses, np.zeros(WIDTH)), padded, len(system.sources), float(system.forces.softening), binding)
+    binding_energy(
+        np.append(masses, np.zeros(WIDTH)), padded, len(system.sources), float(system.forces.softening), binding
+    )
     kinetic, potential = dot(velocity, velocity) @ masses / 2, system.gravity * binding
     extra_energy, extra_spin = _central_terms(system, masses, states[:, 1:] - states[:, :1], fixed)
     moment, momentum, spin = (

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from osculate.arrays import Bools, Floats, Ints
-from osculate.nbody.drive import ONLY_LOOK
-from osculate.nbody.engine import CENTER, CLOCK, MAY_ESCAPE, STEPS, TAKEN, Halt, Pace, build_engine, lay_out
-from osculate.nbody.methods import fixed_step, gauss_radau, regularized, wisdom_holman
+from osculate.nbody.compiled.integrators import fixed_step, gauss_radau, regularized, wisdom_holman
+from osculate.nbody.compiled.loop import ONLY_LOOK
+from osculate.nbody.kernel_state import CENTER, CLOCK, MAY_ESCAPE, STEPS, TAKEN, Halt, Pace, build_engine, lay_out
 from osculate.nbody.system import ADAPTIVE, Rules, System
 
 # Each method's kernel, and how many arrays of nodes it needs.

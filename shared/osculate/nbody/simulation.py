@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from osculate.arrays import Floats, dot, norm
 from osculate.checks import finite
 from osculate.errors import InputError, quoted
-from osculate.nbody.effort import default_step, look_steps, require_apart, step_seconds, timescales
-from osculate.nbody.engine import Halt, lay_out
+from osculate.nbody.cost_estimate import default_step, look_steps, require_apart, step_seconds, timescales
 from osculate.nbody.events import Event, find_events
 from osculate.nbody.integrals import Baseline
 from osculate.nbody.integrator import Integrator
+from osculate.nbody.kernel_state import Halt, lay_out
 from osculate.nbody.system import ADAPTIVE, Rules, System
 
 _SECONDS_PER_STRETCH, _ROWS_PER_STRETCH = 0.1, 25_000

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from osculate.arrays import Floats
 from osculate.constants import CENTURY_DAYS, COVERAGE, DAY_S, FIRST_JD, J2000_JD, LAST_JD
 from osculate.errors import InputError
-from osculate.sky.clock import Reading, format_utc, parse_iso, parse_step_s
+from osculate.sky.iso_times import Reading, format_utc, parse_iso, parse_step_s
 from osculate.sky.utc import MJD_ZERO_JD, ends_with_leap_second, tt_minus_utc_s
 
 SCALES = ("utc", "tt", "tdb")

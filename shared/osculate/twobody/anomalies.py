@@ -17,8 +17,8 @@ from numpy.typing import ArrayLike
 
 from osculate.arrays import Floats
 from osculate.checks import finite, not_negative
+from osculate.twobody.compiled.kepler_equation import solve_ellipses, try_ellipses
 from osculate.twobody.domain import require_reachable, wrapped
-from osculate.twobody.elliptic import solve_ellipses, try_ellipses
 
 Formula: TypeAlias = Callable[[Floats, Floats], Floats]
 

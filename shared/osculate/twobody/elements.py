@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from osculate.arrays import Bools, Floats, cross, dot, norm, unit
-from osculate.compiled import kernel
-from osculate.twobody.universal import g_functions, universal_anomaly
+from osculate.twobody.compiled.orbital_plane import place_in_plane, time_from_periapsis
 
 # Below this an eccentricity, an inclination, or a share of angular momentum or of energy is rounding error.
 NEGLIGIBLE = 2e-15
@@ -60,7 +59,7 @@ class Conic(NamedTuple):
         """x, y, vx and vy along `axes`. At the instant when a radial orbit rebounds, its velocity is NaN."""
         given = np.broadcast_arrays(self.gm, self.q, self.e, self.inverse_a, np.add(self.since_periapsis, times))
         plane = np.empty((*given[0].shape, 4))
-        _in_plane(np.stack(given, axis=-1, dtype=float).reshape(-1, 5), plane.reshape(-1, 4))
+        place_in_plane(np.stack(given, axis=-1, dtype=float).reshape(-1, 5), plane.reshape(-1, 4))
         return plane
 
     def states(self, times: ArrayLike = 0.0) -> Floats:
@@ -76,27 +75,8 @@ class Conic(NamedTuple):
         """From periapsis to a universal anomaly, which is the integral of dt / r."""
         given = np.broadcast_arrays(self.gm, self.q, self.inverse_a, universal)
         elapsed = np.empty(given[0].shape)
-        _time_from_periapsis(np.stack(given, axis=-1, dtype=float).reshape(-1, 4), elapsed.reshape(-1))
+        time_from_periapsis(np.stack(given, axis=-1, dtype=float).reshape(-1, 4), elapsed.reshape(-1))
         return elapsed[()]
-
-
-@kernel
-def _in_plane(rows: Floats, out: Floats) -> None:
-    for row in range(len(rows)):
-        gm, q, e, elapsed = rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 4]
-        beta, momentum = gm * rows[row, 3], math.sqrt(gm * q * (1 + e))
-        g0, g1, g2, _ = g_functions(beta, universal_anomaly(gm, beta, q, 0.0, elapsed))
-        distance = q + gm * e * g2
-        out[row, 0], out[row, 1] = q - gm * g2, momentum * g1
-        out[row, 2], out[row, 3] = -gm * g1 / distance, momentum * g0 / distance
-
-
-@kernel
-def _time_from_periapsis(rows: Floats, out: Floats) -> None:
-    for row in range(len(rows)):
-        gm, q = rows[row, 0], rows[row, 1]
-        _, g1, _, g3 = g_functions(gm * rows[row, 2], rows[row, 3])
-        out[row] = q * g1 + gm * g3
 
 
 def _plane_axes(inclination: Floats, node: Floats) -> tuple[Floats, Floats]:

@@ -8,10 +8,10 @@ from marshmallow.validate import OneOf, Range
 
 from osculate.arrays import Floats
 from osculate.sky.bodies import MAJOR_NAMES
+from osculate_jobs.kinds.any_units import require_rows
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import BodyName
-from osculate_jobs.kinds.fields import BoundedList, count_from, covered, doc
-from osculate_jobs.kinds.plain import require_rows
+from osculate_jobs.kinds.fields import BoundedList, JulianDate, count_from, doc
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.settings import Settings
 
@@ -55,8 +55,8 @@ class CloseApproachesSchema(TargetsSchema):
     }
 
     bodies = BoundedList(BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES), load_default=lambda: ["earth"])
-    start_jd_tdb = fields.Float(required=True, validate=covered)
-    stop_jd_tdb = fields.Float(required=True, validate=covered)
+    start_jd_tdb = JulianDate("tdb", required=True)
+    stop_jd_tdb = JulianDate("tdb", required=True)
     max_distance_au = fields.Float(load_default=0.05, validate=Range(0, 1000, min_inclusive=False))
     samples = fields.Integer(
         strict=True,

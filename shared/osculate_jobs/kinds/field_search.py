@@ -7,10 +7,10 @@ from marshmallow import Schema, ValidationError, fields, post_load
 from marshmallow.validate import Range
 
 from osculate.arrays import Floats
+from osculate_jobs.kinds.any_units import require_rows
 from osculate_jobs.kinds.base import Request
-from osculate_jobs.kinds.fields import BoundedList, covered, doc
+from osculate_jobs.kinds.fields import BoundedList, JulianDate, doc
 from osculate_jobs.kinds.observers import ObserverField, require_positions
-from osculate_jobs.kinds.plain import require_rows
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.settings import Settings
 
@@ -27,7 +27,7 @@ class FieldSchema(Schema):
     ra_deg = fields.Float(required=True, validate=Range(-360, 360))
     dec_deg = fields.Float(required=True, validate=Range(-90, 90))
     radius_deg = fields.Float(required=True, validate=Range(0, 180, min_inclusive=False))
-    time_jd_utc = fields.Float(required=True, validate=covered)
+    time_jd_utc = JulianDate("utc", required=True)
 
 
 def expected_matches(request: Request, crowding: float = _CROWDING) -> Floats:

@@ -1,6 +1,7 @@
 """Fields that several schemas share."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +10,8 @@ from marshmallow import ValidationError, fields
 from marshmallow.validate import Length, Range
 
 from osculate.errors import InputError
-from osculate.sky.instants import require_covered
+from osculate.sky.instants import Instants, require_covered
+from osculate.sky.iso_times import has_zone, parse_iso
 
 _MOST_IN_A_RANGE = 5_000_000
 MOST_ERRORS = 20
@@ -30,11 +32,11 @@ def doc(description: str) -> dict[str, str]:
 
 
 def count_from(least: int, most: int) -> Range:
-    return Range(least, most, error="Must be from {min:,} up to the limit of {max:,}.")
+    return Range(least, most, error="The limit is {min:,} to {max:,}.")
 
 
 def text_up_to(most: int) -> Length:
-    return Length(1, most, error="Must have from 1 character up to the limit of {max:,}.")
+    return Length(1, most, error="The limit is 1 to {max:,} characters.")
 
 
 def covered(jd: float | list[float]) -> None:
@@ -58,6 +60,24 @@ def require_one_of(data: Mapping[str, Any], *names: str) -> str:
         found = f", not {' and '.join(given)}" if given else ""
         raise ValidationError(f"Give exactly one of {', '.join(names[:-1])} or {names[-1]}{found}.")
     return given[0]
+
+
+class JulianDate(fields.Field):
+    """A Julian date in one time scale, or an ISO 8601 time. That is read in the same scale, unless it has a zone."""
+
+    plain_shape = {"anyOf": [{"type": "number"}, {"type": "string"}]}  # noqa: RUF012
+
+    def __init__(self, scale: str, **options: Any) -> None:
+        super().__init__(validate=covered, **options)
+        self._scale, self._number = scale, fields.Float()
+
+    def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> float:
+        if not (isinstance(value, str) and re.match(r"\s*\d{4}-", value)):
+            return self._number.deserialize(value)
+        with blaming():
+            if self._scale == "tdb" and has_zone(value):
+                return float(Instants.from_iso([value]).jd_tdb[0])
+            return parse_iso(value, self._scale).jd
 
 
 class BoundedList(fields.List):

@@ -16,9 +16,9 @@ from osculate.twobody.domain import (
     require_method,
     require_reachable,
 )
+from osculate_jobs.kinds.any_units import MOST_LISTED, require_rows
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, doc, require_one_of
-from osculate_jobs.kinds.plain import MOST_LISTED, require_rows
 from osculate_jobs.settings import Settings
 
 ANOMALIES = ("mean_anomaly_deg", "eccentric_anomaly_deg", "true_anomaly_deg")

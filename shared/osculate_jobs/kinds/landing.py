@@ -8,6 +8,7 @@ from marshmallow.validate import OneOf, Range
 
 from osculate.formats.atmosphere_table import read_atmosphere_table
 from osculate.landing.case import INTEGRATORS
+from osculate_jobs.kinds.any_units import require_rows
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import blaming, count_from, doc
 from osculate_jobs.kinds.landing_parts import (
@@ -19,7 +20,6 @@ from osculate_jobs.kinds.landing_parts import (
     areas_left_out,
     to_case,
 )
-from osculate_jobs.kinds.plain import require_rows
 from osculate_jobs.settings import Settings
 
 _MOST_TRIALS, _FLIGHTS_IN_A_DESIGN = 1_000_000, 400

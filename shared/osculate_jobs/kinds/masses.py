@@ -5,9 +5,9 @@ from typing import Any
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import Range
 
+from osculate_jobs.kinds.any_units import SIZE, units_field
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import doc
-from osculate_jobs.kinds.plain import SIZE, units_field
 from osculate_jobs.settings import Settings
 
 THIRD_LAW = ("semimajor_axis", "period", "total_mass")

@@ -15,11 +15,19 @@ from osculate.nbody.system import (
     FINEST_TOLERANCE,
     INTEGRATORS,
 )
+from osculate_jobs.kinds.any_units import SIGNED, SIZE, PlainTimes, units_field
 from osculate_jobs.kinds.base import Finder, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, covered, doc, require_one_of, text_up_to
+from osculate_jobs.kinds.fields import (
+    BoundedList,
+    JulianDate,
+    blaming,
+    count_from,
+    doc,
+    require_one_of,
+    text_up_to,
+)
 from osculate_jobs.kinds.nbody_parts import SIZE_OR_ZERO, BodySchema, CentralForceSchema, OblatenessSchema, to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, PRESETS, estimated_seconds
-from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainTimes, units_field
 from osculate_jobs.kinds.targets import SOURCES, TargetsSchema
 from osculate_jobs.settings import Settings
 
@@ -77,7 +85,7 @@ class NbodySchema(TargetsSchema):
     units = units_field()
     bodies = BoundedList(fields.Nested(BodySchema), MOST_BODIES, metadata=doc("With a preset, these are added to it"))
     preset = fields.String(validate=OneOf(PRESETS))
-    epoch_jd_tdb = fields.Float(validate=covered, metadata=doc("Time 0 of the presets from DE440; J2000 by default"))
+    epoch_jd_tdb = JulianDate("tdb", metadata=doc("Time 0 of the presets from DE440; J2000 by default"))
     axes = fields.String(validate=OneOf(("icrf", "ecliptic")), metadata=doc("Of those presets; icrf by default"))
     moon = fields.Boolean(metadata=doc("Keep the Moon apart from the Earth"))
     continue_job = fields.String(validate=text_up_to(64), metadata=doc("Go on from where this finished job ended"))

@@ -10,9 +10,9 @@ from osculate.constants import SPEED_OF_LIGHT_AU_D
 from osculate.nbody.system import Forces, Rules
 from osculate.orbit import LONGEST_NAME
 from osculate.units import UNITS
+from osculate_jobs.kinds.any_units import SIGNED, SIZE, PlainElementsSchema, vector_field
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.fields import doc, printable, require_one_of, text_up_to
-from osculate_jobs.kinds.plain import SIGNED, SIZE, PlainElementsSchema, vector_field
 
 SIZE_OR_ZERO = Range(0, 1e50)
 

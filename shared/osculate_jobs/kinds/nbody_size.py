@@ -8,12 +8,12 @@ from marshmallow import ValidationError
 
 from osculate.arrays import Floats
 from osculate.checks import spatial_vectors
-from osculate.nbody.effort import expected_steps, look_steps, step_seconds, timescales
+from osculate.nbody.cost_estimate import expected_steps, look_steps, step_seconds, timescales
 from osculate.nbody.system import System
 from osculate.units import UNITS
+from osculate_jobs.kinds.any_units import count_plain_times, plain_times, require_rows
 from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_parts import to_forces, to_rules
-from osculate_jobs.kinds.plain import count_plain_times, plain_times, require_rows
 from osculate_jobs.settings import Settings
 
 MOST_BODIES, MOST_PAIRS, MOST_UNORDERED_ROWS = 100_000, 15_000_000, 250_000

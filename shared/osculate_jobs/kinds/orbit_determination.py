@@ -7,7 +7,7 @@ from marshmallow.validate import OneOf, Range
 
 from osculate.determination.options import NONGRAV_CHOICES
 from osculate_jobs.kinds.base import Finder, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, covered, doc, text_up_to
+from osculate_jobs.kinds.fields import BoundedList, JulianDate, blaming, count_from, doc, text_up_to
 from osculate_jobs.kinds.observation_check import ObservationCheckSchema, count_records
 from osculate_jobs.kinds.orbits import OrbitSchema
 from osculate_jobs.orbit_json import orbit_with_state
@@ -28,7 +28,7 @@ class OrbitDeterminationSchema(ObservationCheckSchema):
     kind = "orbit-determination"
 
     single_object = fields.Boolean(load_default=False, metadata=doc("All lines are one body, whatever they are called"))
-    epoch_jd_tdb = fields.Float(validate=covered, metadata=doc("By default the middle of each arc"))
+    epoch_jd_tdb = JulianDate("tdb", metadata=doc("By default the middle of each arc"))
     nongrav = fields.String(load_default="auto", validate=OneOf(NONGRAV_CHOICES), metadata=doc("The terms to fit"))
     starting_orbit = fields.Nested(OrbitSchema, metadata=doc("Tried first, which makes a refit quick; for one object"))
     starting_job = fields.String(validate=text_up_to(64), metadata=doc("An earlier fit, whose orbits are tried first"))

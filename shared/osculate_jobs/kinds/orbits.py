@@ -24,8 +24,8 @@ from osculate.orbit import (
 from osculate_jobs.kinds.fields import (
     POSITIVE,
     BoundedList,
+    JulianDate,
     blaming,
-    covered,
     doc,
     printable,
     require_one_of,
@@ -102,7 +102,7 @@ class OrbitSchema(Schema):
     name = fields.String(
         validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
     )
-    epoch_jd_tdb = fields.Float(required=True, validate=covered)
+    epoch_jd_tdb = JulianDate("tdb", required=True)
     state = BoundedList(fields.Float(), 6, 6, validate=_check_state, metadata=doc("Heliocentric ICRF, au and au/day"))
     elements = fields.Nested(ElementsSchema)
     H = fields.Float(allow_none=True, validate=_WITHIN["H"], metadata=doc("An asteroid's absolute magnitude"))

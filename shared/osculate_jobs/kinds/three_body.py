@@ -6,11 +6,18 @@ import numpy as np
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import Range
 
-from osculate.nbody.lagrange import checked_fraction, clear_states
-from osculate.nbody.zero_velocity import LARGEST_JACOBI_CONSTANT
+from osculate.threebody.lagrange_points import checked_fraction, clear_states
+from osculate.threebody.zero_velocity import LARGEST_JACOBI_CONSTANT
+from osculate_jobs.kinds.any_units import (
+    MOST_LISTED,
+    PlainTimes,
+    count_plain_times,
+    plain_times,
+    require_rows,
+    state_field,
+)
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc
-from osculate_jobs.kinds.plain import MOST_LISTED, PlainTimes, count_plain_times, plain_times, require_rows, state_field
 from osculate_jobs.settings import Settings
 
 _LONGEST_TIME, _MOST_CURVES = 1e5, 100

@@ -6,8 +6,8 @@ from marshmallow import Schema, ValidationError, fields, validates_schema
 from marshmallow.validate import OneOf
 
 from osculate.errors import InputError
-from osculate.sky.clock import parse_step_s
 from osculate.sky.instants import SCALES, Instants, as_reading, range_length
+from osculate.sky.iso_times import parse_step_s
 from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of, require_series_length
 
 _MOST_JD, _MOST_ISO = 1_000_000, 100_000

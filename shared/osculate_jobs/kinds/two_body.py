@@ -7,9 +7,7 @@ from marshmallow import Schema, ValidationError, fields, post_load
 from marshmallow.validate import Range
 
 from osculate.twobody.domain import HIGHEST_POWER
-from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
-from osculate_jobs.kinds.fields import BoundedList, count_from, doc, require_one_of
-from osculate_jobs.kinds.plain import (
+from osculate_jobs.kinds.any_units import (
     SIZE,
     PlainElementsSchema,
     PlainTimes,
@@ -19,6 +17,8 @@ from osculate_jobs.kinds.plain import (
     units_field,
     vector_field,
 )
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
+from osculate_jobs.kinds.fields import BoundedList, count_from, doc, require_one_of
 from osculate_jobs.settings import Settings
 
 _SECONDS_PER_ROW = 2e-6

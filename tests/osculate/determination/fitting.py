@@ -8,7 +8,7 @@ from examples.synthetic import EPOCH_JD_TDB, as_ades
 from osculate.constants import AU_KM, DAY_S, J2000_JD
 from osculate.determination.fit import fit_orbit
 from osculate.determination.options import FitOptions
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES, SUN
 from osculate.sky.kernels import body_states

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from examples.synthetic import invented_orbit, observe
-from osculate.determination.nongrav import Nature
+from osculate.determination.correction.nongravitational import Nature
 from osculate.orbit import WATER_ICE, Nongrav
 from tests.osculate.determination.fitting import beside, doubts, fitted, sigmas_off, spoilt
 

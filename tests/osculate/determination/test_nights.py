@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from examples.synthetic import NIGHTS, as_ades, invented_orbit, observe
-from osculate.determination.arc import build_arc
+from osculate.determination.correction.least_squares import refine
+from osculate.determination.correction.model import Model, whitening
 from osculate.determination.fit import fit_orbit
-from osculate.determination.influence import OFFSET, Influence
-from osculate.determination.least_squares import refine
-from osculate.determination.model import Model, whitening
-from osculate.determination.screening import screen
-from osculate.determination.search import search
-from osculate.formats.observations import read_observations
+from osculate.determination.initial_orbit.search import search
+from osculate.determination.observations.arc import build_arc
+from osculate.determination.observations.screening import screen
+from osculate.determination.reliability.influence import OFFSET, Influence
+from osculate.formats.astrometry.reading import read_observations
 from tests.osculate.determination.fitting import doubts, encloses, fitted, sigmas_off, spoilt
 
 TRUE = invented_orbit()

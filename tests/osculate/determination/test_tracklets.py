@@ -8,11 +8,11 @@ import pytest
 from examples.synthetic import EPOCH_JD_TDB, invented_orbit, observe
 from osculate.constants import DAY_S, GM_SUN_AU3_D2, J2000_JD
 from osculate.determination.fit import fit_orbit
-from osculate.determination.population import Population, histogram
+from osculate.determination.sampling.population import Population, histogram
 from osculate.dynamics.motion import follow
 from osculate.ephemeris.magnitudes import asteroid_dimming
 from osculate.ephemeris.tables import ephemeris_table
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 from osculate.sky.bodies import SUN
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states

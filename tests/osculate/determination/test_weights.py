@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from osculate.determination.weights import crowding, sky_covariances, table_sigma_arcsec
-from osculate.formats.astrometry import Observation
-from osculate.sky.clock import parse_iso
+from osculate.determination.observations.weights import crowding, sky_covariances, table_sigma_arcsec
+from osculate.formats.astrometry.records import Observation
+from osculate.sky.iso_times import parse_iso
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from examples.synthetic import ELEMENTS, EPOCH_JD_TDB
-from osculate.dynamics.osculating import element_columns, state_of
+from osculate.dynamics.osculating_elements import element_columns, state_of
 from osculate.sky.frames import to_ecliptic
 
 COMET = {"q_au": 0.9, "i_deg": 120.0, "node_deg": 40.0, "peri_deg": 300.0, "tp_jd_tdb": EPOCH_JD_TDB + 30}

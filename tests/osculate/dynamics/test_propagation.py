@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 from examples.synthetic import EPOCH_JD_TDB, invented_orbit
 from osculate.arrays import norm
 from osculate.constants import AU_KM, DAY_S, GM_SUN_AU3_D2, J2000_JD, SPEED_OF_LIGHT_AU_D
+from osculate.dynamics.compiled.stepper import Tolerance
 from osculate.dynamics.motion import follow
 from osculate.dynamics.propagation import Dynamics, propagate
-from osculate.dynamics.step import Tolerance
 from osculate.orbit import WATER_ICE, Nongrav, Orbit
 from osculate.sky.bodies import EARTH, MAJOR_BODIES, N_MAJOR, SUN
 from osculate.sky.kernels import body_states

@@ -9,7 +9,7 @@ from osculate.arrays import angle_between, unit
 from osculate.constants import ARCSEC_RAD, AU_KM, DAY_S, J2000_JD
 from osculate.dynamics.motion import follow
 from osculate.ephemeris.field_search import Fields, nights_of, search_fields
-from osculate.ephemeris.light import sight
+from osculate.ephemeris.light_time import sight
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.formats.orbits.reading import read_orbits
@@ -19,8 +19,8 @@ from osculate.sky.bodies import EARTH, SUN
 from osculate.sky.frames import direction, spherical
 from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
+from osculate.sky.observer_state import vantage
 from osculate.sky.sites import Site, Spacecraft, station_site
-from osculate.sky.vantage import vantage
 
 NIGHT_JD = EPOCH_JD + 40
 

@@ -8,9 +8,9 @@ from osculate.constants import AU_KM, DAY_S
 from osculate.ephemeris.options import EphemerisOptions
 from osculate.ephemeris.tables import ephemeris_table
 from osculate.sky.instants import Instants
+from osculate.sky.observer_state import geocentric_motion
 from osculate.sky.orientation import earth_orientation
 from osculate.sky.sites import Spacecraft, station_site
-from osculate.sky.vantage import geocentric_motion
 
 MAUNAKEA = station_site("568")
 

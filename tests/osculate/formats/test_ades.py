@@ -3,8 +3,8 @@
 import pytest
 
 from osculate.errors import InputError
-from osculate.formats.astrometry import Offset
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
+from osculate.formats.astrometry.records import Offset
 from osculate.sky.bodies import EARTH, SUN
 
 ROW = {"provID": "2024 AB1", "stn": "G96", "obsTime": "2024-01-09T02:57:47Z", "ra": "155.12687", "dec": "1.03428"}

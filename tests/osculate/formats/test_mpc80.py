@@ -3,7 +3,7 @@
 import pytest
 
 from osculate.constants import AU_KM
-from osculate.formats.mpc80 import read_mpc80
+from osculate.formats.astrometry.mpc80 import read_mpc80
 from osculate.sky.sites import Site
 
 

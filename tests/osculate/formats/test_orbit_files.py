@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from examples.synthetic_catalogue import EPOCH_JD, mpcorb_lines
 from osculate.constants import AU_KM, DAY_S, J2000_JD
-from osculate.dynamics.osculating import element_columns, state_of
+from osculate.dynamics.osculating_elements import element_columns, state_of
 from osculate.errors import InputError
 from osculate.formats import text
 from osculate.formats.names import Wanted, name_index

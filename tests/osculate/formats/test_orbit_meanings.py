@@ -8,7 +8,7 @@ import pytest
 
 from audit.orbit_files import judged
 from audit.tally import RIGHT
-from osculate.dynamics.osculating import element_columns
+from osculate.dynamics.osculating_elements import element_columns
 from osculate.errors import InputError
 from osculate.formats.exports.element_lines import cometels_line
 from osculate.formats.names import Wanted, name_index

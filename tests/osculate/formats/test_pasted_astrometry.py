@@ -3,7 +3,7 @@
 import pytest
 
 from osculate.errors import InputError
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 from osculate.sky.sites import Site
 
 RECORD = "     K26X01A  C2026 10 05.25000 04 40 24.00 -00 06 00.0          20.2 V      568"

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from examples.synthetic import as_ades, as_mpc80, invented_orbit, observe
 from osculate.errors import InputError
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 
 SIGHTINGS = observe(invented_orbit())[:4]
 CLEAN = {"mpc80": as_mpc80(SIGHTINGS), "psv": as_ades(SIGHTINGS), "csv": as_ades(SIGHTINGS, ",")}

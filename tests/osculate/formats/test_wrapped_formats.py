@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from examples.synthetic import as_ades, as_mpc80, invented_orbit, observe
 from osculate.errors import InputError
-from osculate.formats.observations import read_observations
+from osculate.formats.astrometry.reading import read_observations
 
 SIGHTINGS = observe(invented_orbit())[:3]
 PSV, COLUMNS = as_ades(SIGHTINGS), as_mpc80(SIGHTINGS)

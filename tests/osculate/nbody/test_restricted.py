@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from osculate.nbody.lagrange import ROUTH_LIMIT, jacobi_constant, lagrange_points
-from osculate.nbody.restricted import restricted_path
-from osculate.nbody.zero_velocity import zero_velocity_curves
+from osculate.threebody.lagrange_points import ROUTH_LIMIT, jacobi_constant, lagrange_points
+from osculate.threebody.restricted import restricted_path
+from osculate.threebody.zero_velocity import zero_velocity_curves
 
 FRACTIONS = [1e-12, 3e-6, 0.0121505856, 0.3, 0.5]
 

@@ -12,9 +12,15 @@ from osculate.arrays import norm
 from osculate.twobody.anomalies import eccentric_from_mean, true_from_mean
 from osculate.twobody.averages import mean_distances, time_average
 from osculate.twobody.conics import conic_from_elements, conic_from_state, period
-from osculate.twobody.flight import nearest_collision, time_inside, time_of_flight, time_to_apoapsis, time_to_periapsis
 from osculate.twobody.integrals import asymptotes, hodograph, integrals, speeds, vis_viva_speed
 from osculate.twobody.series import fourier_series
+from osculate.twobody.time_of_flight import (
+    nearest_collision,
+    time_inside,
+    time_of_flight,
+    time_to_apoapsis,
+    time_to_periapsis,
+)
 
 EVERY_E = [0, 0.5, 1 - 1e-12, 1, 1 + 1e-12, 2.5]
 FALL = conic_from_state(1, (1, 0, 0, 0))

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from osculate.errors import InputError
 from osculate.twobody.conics import conic_from_elements, conic_from_state, period, semimajor_axis
-from osculate.twobody.flight import time_of_flight
 from osculate.twobody.integrals import integrals
 from osculate.twobody.lambert import solve_lambert
+from osculate.twobody.time_of_flight import time_of_flight
 
 
 @given(

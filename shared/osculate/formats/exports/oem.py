@@ -10,7 +10,7 @@ from osculate.constants import AU_KM, DAY_S
 from osculate.errors import InputError
 from osculate.formats.names import plain_letters
 from osculate.sky.bodies import MAJOR_NAMES
-from osculate.sky.clock import calendar_times
+from osculate.sky.iso_times import calendar_times
 
 _CENTERS = {"ssb": "SOLAR SYSTEM BARYCENTER"} | {name: f"{name.upper()} BARYCENTER" for name in MAJOR_NAMES[5:]}
 _ROWS_AT_ONCE, _DEGREE = 5000, 7

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from osculate.arrays import Floats
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.delimited import likeliest_delimiter, row_length, split_cells
 from osculate.formats.orbits.dates import written_jd
 from osculate.formats.orbits.headings import KNOWN, chosen_headings, headings_of, is_survey_header

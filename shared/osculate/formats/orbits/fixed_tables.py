@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from osculate.errors import InputError
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.orbits.columns import ColumnReader
 from osculate.formats.orbits.headings import chosen_headings
 from osculate.formats.orbits.rows import Batch

@@ -8,7 +8,7 @@ import numpy as np
 
 from osculate.constants import AU_KM, DAY_S, J2000_JD
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.numbers import NUMBER, read_number
 from osculate.formats.orbits.rows import Batch, batch_of
 from osculate.formats.orbits.solutions import JPL_FORCES, jpl_forces

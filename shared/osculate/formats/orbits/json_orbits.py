@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
-from osculate.formats.mpc_json import parse_json
+from osculate.formats.astrometry.mpc_json import parse_json
+from osculate.formats.astrometry.records import Note
 from osculate.formats.numbers import read_number
 from osculate.formats.orbits.columns import ColumnReader
 from osculate.formats.orbits.headings import plain_headings

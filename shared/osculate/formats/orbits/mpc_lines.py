@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.designations import packed_designations, unpacked
 from osculate.formats.orbits.dates import calendar_jd, written_jd
 from osculate.formats.orbits.rows import Batch, Rows, uncertainty_codes

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from osculate.arrays import Floats
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.numbers import read_number
 from osculate.formats.orbits.rows import Batch, batch_of
 from osculate.formats.orbits.solutions import ORBFIT_TERMS, with_covariance

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from osculate.errors import InputError
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.orbits.dates import calendar_jd
 from osculate.formats.orbits.rows import Batch, batch_of
 

@@ -9,8 +9,8 @@ from typing import BinaryIO, NamedTuple
 import pyarrow as pa
 
 from osculate.errors import InputError
-from osculate.formats.astrometry import Note
-from osculate.formats.mpc_json import is_json
+from osculate.formats.astrometry.mpc_json import is_json
+from osculate.formats.astrometry.records import Note
 from osculate.formats.orbits.columns import DelimitedReader
 from osculate.formats.orbits.fixed_tables import ASTORB, ELEMENTS_HEADER, RuledReader, read_astorb
 from osculate.formats.orbits.headings import headings_of

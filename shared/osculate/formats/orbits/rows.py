@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from osculate.arrays import Bools, Floats, norm
 from osculate.constants import COVERAGE, FIRST_JD, GM_SUN_AU3_D2, LAST_JD
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.errors import InputError, quoted
-from osculate.formats.astrometry import Note
+from osculate.formats.astrometry.records import Note
 from osculate.formats.designations import is_comet
 from osculate.formats.numbers import NUMBER
 from osculate.orbit import (

@@ -9,7 +9,7 @@ import numpy as np
 
 from osculate.arrays import Floats
 from osculate.constants import AU_KM, DAY_S
-from osculate.dynamics.osculating import state_of
+from osculate.dynamics.osculating_elements import state_of
 from osculate.errors import InputError, quoted
 from osculate.formats.numbers import read_number
 from osculate.formats.orbits.rows import ANGLES, ROUNDED, look_rounded

@@ -1,0 +1,172 @@
+"""What a person is shown of a result: the lines of its summary, and the first rows of a table."""
+
+import html
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from osculate_client.results import Result
+
+_MOST_COLUMNS, _OBJECTS_DETAILED, _NAME_WIDTH = 8, 3, 26
+_COLUMNS = {
+    "ephemeris": ("object", "time_utc", "ra_deg", "dec_deg", "el_deg", "v_mag", "delta_au", "sigma_major_arcsec"),
+    "vectors": ("object", "time_jd_tdb", "x_au", "y_au", "z_au", "vx_au_d", "vy_au_d", "vz_au_d"),
+    "elements": ("object", "time_jd_tdb", "a_au", "e", "i_deg", "node_deg", "peri_deg", "M_deg"),
+    "approaches": ("object", "body", "time_utc", "distance_km", "distance_sigma_km", "speed_km_s", "impact"),
+    "matches": ("field", "object", "ra_deg", "dec_deg", "separation_arcsec", "v_mag", "orbit_age_d"),
+}
+_FIT_COLUMNS = (
+    *("name", "verdict", "n_used", "n_rejected", "rms_arcsec", "arc_days"),
+    *("orbit_class", "bound_to", "neo_probability", "earth_moid_au"),
+)
+# Tables that say less at a glance than the summary does.
+_NOT_SHOWN = ("residuals", "trajectory", "trials")
+_NOT_SUMMARY = (
+    "tables",
+    "plots",
+    "main_table",
+    "warnings",
+    "provenance",
+    "orbit",
+    "element_sigmas",
+    "bound_element_sigmas",
+    "samples_from",
+    "has_samples",
+    "percentiles",
+)
+_DECIMALS = {
+    "ra_deg": 6,
+    "dec_deg": 6,
+    "el_deg": 1,
+    "v_mag": 1,
+    "delta_au": 6,
+    "sigma_major_arcsec": 2,
+    "separation_arcsec": 1,
+    "neo_probability": 2,
+}
+
+
+class Rows(NamedTuple):
+    """Some rows as text. A column with nothing in it is left out."""
+
+    headings: list[str]
+    are_words: list[bool]  # and so belong at the left of their column
+    cells: list[list[str]]
+    total: int  # of the whole table
+
+
+def _text(name: str, value: Any) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, float):
+        if name in _DECIMALS:
+            return f"{value:.{_DECIMALS[name]}f}"
+        return f"{value:.5f}" if "jd" in name else f"{value:.8g}"
+    if isinstance(value, list):
+        return ", ".join(_text(name, each) for each in value[:9])
+    return "".join(letter if letter.isprintable() else "?" for letter in str(value))
+
+
+def rows_as_text(rows: Sequence[Mapping[str, Any]], columns: Sequence[str], total: int) -> Rows:
+    headings = [name for name in columns if any(row.get(name) is not None for row in rows)]
+    are_words = [isinstance(rows[0].get(name), str) for name in headings]
+    return Rows(headings, are_words, [[_text(name, row.get(name)) for name in headings] for row in rows], total)
+
+
+def _with_sigma(name: str, value: float | None, sigma: float | None) -> str:
+    if value is None or not sigma:
+        return _text(name, value)
+    decimals = max(0, min(12, 1 - math.floor(math.log10(sigma))))
+    return f"{value:.{decimals}f} ± {sigma:.{decimals}f}"
+
+
+def _elements_with_sigmas(fit: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    sigmas = fit.get(f"{name.removesuffix('s')}_sigmas")
+    if not sigmas:
+        return fit[name]
+    listed = {each: _with_sigma(each, value, sigmas[each]) for each, value in fit[name].items()}
+    return {"epoch_jd_tdb": fit["orbit"]["epoch_jd_tdb"], **listed}
+
+
+def _summary_lines(summary: Mapping[str, Any], indent: str = "") -> Iterator[str]:
+    for name, value in summary.items():
+        if name in _NOT_SUMMARY or value is None or value == [] or (name == "elements" and summary.get("bound_to")):
+            continue
+        label = f"{indent}{name}".ljust(_NAME_WIDTH)
+        if name == "reason":
+            for clause in value.split("; "):
+                yield f"{label} {_text(name, clause)}"
+                label = " " * _NAME_WIDTH
+        elif isinstance(value, Mapping):
+            yield label.rstrip()
+            shown = _elements_with_sigmas(summary, name) if name in ("elements", "bound_elements") else value
+            yield from _summary_lines(shown, f"{indent}  ")
+        elif not (isinstance(value, list) and isinstance(value[0], Mapping)):
+            yield f"{label} {_text(name, value)}"
+        elif len(value) <= _OBJECTS_DETAILED:
+            for each in value:
+                yield label.rstrip()
+                yield from _summary_lines(each, f"{indent}  ")
+
+
+def _object_rows(objects: list[dict[str, Any]], most: int | None) -> Rows:
+    if "verdict" in objects[0]:
+        return rows_as_text(objects[:most], _FIT_COLUMNS, len(objects))
+    plain = [name for name, value in objects[0].items() if not isinstance(value, dict | list)]
+    return rows_as_text(objects[:most], plain[:_MOST_COLUMNS], len(objects))
+
+
+def _table_rows(result: "Result", name: str, most: int) -> Rows:
+    rows, about = result.head(name, most), result["tables"][name]
+    usual = [column for column in _COLUMNS.get(name, ()) if column in about["columns"]]
+    return rows_as_text(rows, usual or about["columns"][: _MOST_COLUMNS + 1], about["rows"])
+
+
+def laid_out(result: "Result", table: str | None, most_rows: int, most_objects: int | None) -> Iterator[str | Rows]:
+    """Without `table`, the main one is shown if it says more at a glance than the summary does."""
+    name, objects = table or result["main_table"], result.document.get("objects", ())
+    if name not in _COLUMNS or name == "approaches":
+        yield from _summary_lines(result.document)
+    if len(objects) > _OBJECTS_DETAILED:
+        yield _object_rows(objects, most_objects)
+    if table or name in _COLUMNS or (name and name not in _NOT_SHOWN and result["tables"][name]["rows"]):
+        yield _table_rows(result, name, most_rows)
+
+
+def _remarks(rows: Rows) -> list[str]:
+    if not rows.cells:
+        return ["(no rows)"]
+    return [f"({len(rows.cells)} of {rows.total:,} rows)"] if rows.total > len(rows.cells) else []
+
+
+def _aligned_lines(rows: Rows) -> Iterator[str]:
+    lines = [rows.headings, *rows.cells] if rows.cells else []
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, rows.are_words, strict=True)
+        yield "  ".join(cell.ljust(width) if is_word else cell.rjust(width) for cell, width, is_word in cells).rstrip()
+    yield from _remarks(rows)
+
+
+def as_text(blocks: list[str | Rows], warnings: list[str]) -> str:
+    lines = [f"warning: {_text('', warning)}" for warning in warnings]
+    for block in blocks:
+        lines += [block] if isinstance(block, str) else _aligned_lines(block)
+    return "\n".join(lines)
+
+
+def _html_row(tag: str, cells: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+def as_html(blocks: list[str | Rows], warnings: list[str]) -> str:
+    """The class keeps a notebook from reading a pair of dollar signs in a name as a formula."""
+    parts = [f"<p><strong>Warning:</strong> {html.escape(warning)}</p>" for warning in warnings]
+    if lines := [block for block in blocks if isinstance(block, str)]:
+        parts.append("<pre>" + html.escape("\n".join(lines)) + "</pre>")
+    for rows in (block for block in blocks if isinstance(block, Rows)):
+        body = "".join(_html_row("td", cells) for cells in rows.cells)
+        parts.append(f"<table><thead>{_html_row('th', rows.headings)}</thead><tbody>{body}</tbody></table>")
+        parts += [f"<p>{remark}</p>" for remark in _remarks(rows)]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

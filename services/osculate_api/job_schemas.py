@@ -1,0 +1,121 @@
+"""The queries that the job routes take and the documents they return."""
+
+import datetime
+from typing import Any
+
+from flask import url_for
+from marshmallow import INCLUDE, RAISE, Schema, fields
+from marshmallow.validate import OneOf, Range
+
+from osculate_jobs.catalogues import KIND as CATALOGUE
+from osculate_jobs.kinds.fields import POSITIVE, doc
+from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.record import JobRecord, Status
+
+LONGEST_WAIT_S = 60.0
+_STATUSES = OneOf([status.value for status in Status])
+
+
+class WaitQuerySchema(Schema):
+    class Meta:
+        unknown = RAISE
+
+    wait = fields.Float(
+        load_default=0.0,
+        validate=Range(min=0),
+        post_load=lambda seconds: min(seconds, LONGEST_WAIT_S),
+        metadata=doc("Answer when the job ends, or after this many seconds (60 at most)"),
+    )
+
+
+class SubmitQuerySchema(WaitQuerySchema):
+    deadline = fields.Float(validate=POSITIVE, metadata=doc("Fail the job if it has not ended in this many seconds"))
+
+
+class TableQuerySchema(Schema):
+    class Meta:
+        unknown = RAISE
+
+    object = fields.String(metadata=doc("Only the rows of this object or body"))
+
+
+class ListQuerySchema(Schema):
+    class Meta:
+        unknown = RAISE
+
+    status = fields.String(validate=_STATUSES)
+    kind = fields.String(validate=OneOf([*KINDS, CATALOGUE]))
+    limit = fields.Integer(load_default=50, validate=Range(1, 500))
+    cursor = fields.Integer(validate=Range(0, 2**53), metadata=doc("The next_cursor of the page before"))
+
+
+class JobErrorSchema(Schema):
+    code = fields.String(
+        metadata=doc("invalid_input, deadline_exceeded, worker_lost, store_unavailable or internal_error")
+    )
+    message = fields.String()
+
+
+class JobSchema(Schema):
+    id = fields.String()
+    kind = fields.String()
+    status = fields.String(validate=_STATUSES)
+    progress = fields.Float(validate=Range(0, 1))
+    seconds_left = fields.Float(allow_none=True, metadata=doc("An estimate, while the job is running"))
+    created_at = fields.String()
+    started_at = fields.String(allow_none=True)
+    finished_at = fields.String(allow_none=True)
+    expires_at = fields.String(allow_none=True, metadata=doc("Set when the job ends"))
+    delayed_by = fields.String(allow_none=True, metadata=doc("Why the job is waiting to be tried again"))
+    warnings = fields.List(fields.String())
+    error = fields.Nested(JobErrorSchema, allow_none=True)
+    links = fields.Dict(keys=fields.String(), values=fields.String())
+
+
+class JobListSchema(Schema):
+    jobs = fields.List(fields.Nested(JobSchema), metadata=doc("Newest first"))
+    next_cursor = fields.String(allow_none=True)
+
+
+class TableSchema(Schema):
+    rows = fields.Integer()
+    columns = fields.List(fields.String())
+    url = fields.String(metadata=doc("Of the JSON; change its ending for another format"))
+
+
+class ResultSchema(Schema):
+    """The kind's own summary fields stand beside these."""
+
+    class Meta:
+        unknown = INCLUDE
+
+    tables = fields.Dict(keys=fields.String(), values=fields.Nested(TableSchema))
+    main_table = fields.String(allow_none=True)
+    plots = fields.Dict(keys=fields.String(), values=fields.String(), metadata=doc("The address of each as PNG"))
+    warnings = fields.List(fields.String())
+    provenance = fields.Dict(metadata=doc("version, kernels, forces, and what was left_out"))
+
+
+def iso_time(unix_s: float | None) -> str | None:
+    if unix_s is None:
+        return None
+    return datetime.datetime.fromtimestamp(unix_s, datetime.UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+
+
+def job_document(record: JobRecord) -> dict[str, Any]:
+    return {
+        **{
+            name: getattr(record, name)
+            for name in ("id", "kind", "status", "progress", "seconds_left", "delayed_by", "warnings", "error")
+        },
+        **{name: iso_time(getattr(record, name)) for name in ("created_at", "started_at", "finished_at", "expires_at")},
+        "links": {
+            link: url_for(f"jobs.{view}", job_id=record.id)
+            for link, view in (("self", "show"), ("result", "result"), ("cancel", "cancel"))
+        },
+    }
+
+
+def accepted(record: JobRecord) -> tuple[dict[str, Any], dict[str, str]]:
+    document = job_document(record)
+    return document, {"Location": document["links"]["self"]}

@@ -1,0 +1,117 @@
+"""What the commands that use a service share: their options, waiting, showing, and how they end."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from osculate.errors import InputError
+from osculate_client.errors import OsculateError
+
+if TYPE_CHECKING:
+    from osculate_client.client import Job
+    from osculate_client.results import Result
+
+_INTERRUPTED = 130
+_WHERE, _WHAT = "Service", "Output"
+
+Url = Annotated[
+    str | None,
+    typer.Option(
+        envvar="OSCULATE_URL",
+        help="The service. Its key is read from OSCULATE_KEY.",
+        show_default="http://127.0.0.1:8000",
+        rich_help_panel=_WHERE,
+    ),
+]
+Local = Annotated[bool, typer.Option("--local", help="Work in this process, with no service.", rich_help_panel=_WHERE)]
+NoWait = Annotated[bool, typer.Option("--no-wait", help="Print the job's id and return.", rich_help_panel=_WHERE)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.", rich_help_panel=_WHAT)]
+Files = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "-o",
+        "--out",
+        help="Save a table or a picture; the ending gives the format. May be repeated.",
+        rich_help_panel=_WHAT,
+    ),
+]
+Part = Annotated[
+    str | None, typer.Option("--table", help="Which table or picture, if not the main one.", rich_help_panel=_WHAT)
+]
+Only = Annotated[
+    str | None, typer.Option("--object", help="Save the rows of this object alone.", rich_help_panel=_WHAT)
+]
+
+
+class Wanted(NamedTuple):
+    as_json: bool = False
+    files: list[Path] | None = None
+    part: str | None = None
+    only: str | None = None
+
+
+@contextmanager
+def honest_exit() -> Iterator[None]:
+    try:
+        yield
+    except OsculateError as error:
+        advice = "; start one with `osculate serve`, or use --url or --local" * str(error).startswith("no answer")
+        typer.echo(f"osculate: {error}{advice}", err=True)
+        raise typer.Exit(error.exit_code) from None
+    except InputError as error:
+        typer.echo(f"osculate: {error}", err=True)
+        raise typer.Exit(2) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        typer.echo(f"osculate: {error.filename}: {error.strerror}", err=True)
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        raise typer.Exit(_INTERRUPTED) from None
+
+
+def present(result: "Result", wanted: Wanted) -> None:
+    """Ends with 1 if a fit found no orbit at all."""
+    from osculate_cli.display import errors, show_result
+
+    for warning in result["warnings"]:
+        errors.print(f"warning: {warning}", style="yellow")
+    for path in wanted.files or ():
+        errors.print(f"Saved {result.save(path, wanted.part, only=wanted.only)}")
+    if wanted.as_json:
+        typer.echo(json.dumps(with_rows(result, wanted), indent=2))
+    elif not wanted.files:
+        show_result(result, wanted.part)
+    if {each.get("verdict") for each in result.document.get("objects", ())} == {"failed"}:
+        raise typer.Exit(1)
+
+
+def with_rows(result: "Result", wanted: Wanted) -> dict[str, object]:
+    """The result, with the job's id and, unless a file takes them, the rows of one table."""
+    name, document = wanted.part or result["main_table"], {"id": result.id or None, **result.document}
+    return document if wanted.files or not name else document | {"rows": result.arrow(name).to_pylist()}
+
+
+def follow(job: "Job", wanted: Wanted, url: str | None) -> None:
+    from osculate_cli.display import errors, progress_bar
+
+    def remark(job: "Job") -> str:
+        return job["delayed_by"] or (
+            f"about {job['seconds_left']:.0f} s left" if job["seconds_left"] else job["status"]
+        )
+
+    try:
+        errors.print(f"Job {job.id}", style="dim")
+        with progress_bar(job["kind"]) as show:
+            result = job.result(lambda job: show(job["progress"], remark(job)))
+    except KeyboardInterrupt:
+        where = f" --url {url}" if url else ""
+        errors.print(
+            f"The job goes on. To reattach: osculate wait {job.id}{where}\nTo stop it: osculate cancel {job.id}{where}"
+        )
+        raise
+    present(result, wanted)

@@ -1,0 +1,96 @@
+"""The service's own schemas, runners, downloads and pictures, in this process."""
+
+import functools
+import sys
+import tempfile
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from marshmallow import ValidationError
+
+from osculate.errors import InputError, naming
+from osculate.formats.text import decode
+from osculate.warmup import compile_once
+from osculate_client.encoding import File, content_of
+from osculate_client.results import Result
+from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.downloads import StoredTable, download
+from osculate_jobs.kinds.base import require_work
+from osculate_jobs.kinds.checking import checked, in_words
+from osculate_jobs.kinds.registry import KINDS
+from osculate_jobs.orbit_parts import store_parts
+from osculate_jobs.outputs import result_document
+from osculate_jobs.settings import Settings
+from osculate_jobs.store import ResultStore
+from osculate_worker.direct import NothingStored, run_directly
+from osculate_worker.plots.subject import Subject
+
+
+def _fetch(subject: Subject, path: str, only: str | None) -> Iterator[bytes]:
+    group, _, file_name = path.partition("/")
+    name, _, extension = file_name.rpartition(".")
+    if group == "tables":
+        return download(StoredTable(subject.store, subject.result, name, only), extension)
+    from osculate_worker.plots.drawing import draw
+
+    return iter([draw(subject, name, extension)])
+
+
+class LocalResult(Result):
+    def __init__(self, subject: Subject) -> None:
+        document = result_document(subject.kind, subject.result, lambda path: None)
+        super().__init__("", document, functools.partial(_fetch, subject))
+        self._subject = subject
+
+
+class _EarlierResult(NothingStored):
+    """The `Finder` of a request that goes on from one earlier result, whatever id it gives."""
+
+    def __init__(self, earlier: LocalResult, own_store: ResultStore) -> None:
+        super().__init__(earlier._subject.store)
+        self._earlier, self._own_store = earlier._subject, own_store
+
+    def result(self, job_id: str, kind: str) -> Checkpoint:
+        if self._earlier.kind != kind:
+            raise InputError(f"that result is of kind {self._earlier.kind}, not {kind}")
+        return self._earlier.result
+
+    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+        return store_parts(self._own_store, uuid.uuid4().hex, parts)
+
+
+@contextmanager
+def on_disk() -> Iterator[ResultStore]:
+    """A store for tables of any size, which last as long as this context."""
+    with tempfile.TemporaryDirectory(prefix="osculate-") as folder:
+        yield ResultStore(Settings(data_dir=Path(folder), reserve_bytes=1))
+
+
+def run_locally(
+    kind: str,
+    request: Mapping[str, Any],
+    files: Mapping[str, File],
+    store: ResultStore,
+    report: Callable[[float], None] = lambda progress: None,
+    earlier: LocalResult | None = None,
+) -> LocalResult:
+    """Raises InputError for whatever the service would refuse or fail."""
+    settings, schema, fields = Settings.from_environment(), KINDS[kind](), dict(request)
+    for name, file in files.items():
+        with naming(name):
+            fields[name] = decode(content_of(file))
+    finder = _EarlierResult(earlier, store) if earlier else NothingStored(store)
+    try:
+        prepared = schema.prepare(checked(schema, fields, settings), settings, finder)
+        require_work(prepared.cost_s, settings)
+    except ValidationError as error:
+        raise InputError(in_words(error)) from None
+    compile_once(lambda line: print(line, file=sys.stderr))
+    resolved, result, failure = run_directly(kind, prepared, settings, store, report)
+    if failure:
+        raise InputError(failure)
+    return LocalResult(Subject(kind, resolved, result, store))

@@ -1,0 +1,56 @@
+"""The decorators that turn a function into machine code.
+
+Kernels allocate nothing: callers pass in the arrays to fill. That lets numba's reference counting be switched off,
+which would otherwise cost an atomic operation for each array at each call. Multiplications and additions may fuse,
+but nothing is reassociated, so NaN checks hold.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from osculate.compiled.cache import kernel_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    # numba reads the setting while decorating; putting it back leaves other users of numba undisturbed.
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(kernel_folder(Path(function.__code__.co_filename)))
+    try:
+        return cast(Function, numba.njit(cache=True, **options, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    return _cached(function)
+
+
+def long_kernel(function: Function) -> Function:
+    """A `kernel` that lets other threads run meanwhile, so it must touch only its own arguments."""
+    return _cached(function, nogil=True)
+
+
+def routine(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `routine` small or hot enough to be merged into each caller."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def glue(function: Function) -> Function:
+    """A function that mostly calls large routines. It is pasted into each caller before anything is compiled.
+
+    Compiled on its own, it would have those routines optimised once more, which is what makes compiling slow.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -1,0 +1,1 @@
+"""Differential correction: least squares, outliers and non-gravitational terms."""

@@ -1,0 +1,191 @@
+"""Which non-gravitational terms to fit, and whether nature could supply the force that they come to."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.constants import GM_SUN_AU3_D2
+from osculate.determination.correction.least_squares import Solution, refine
+from osculate.determination.correction.model import Model, Trial
+from osculate.determination.correction.outliers import excess_variance
+from osculate.determination.observations.arc import Arc
+from osculate.determination.options import TERM_CHOICES
+from osculate.determination.reliability.influence import terms_significance_without_each_night
+from osculate.determination.report.photometry import rough_absolute_magnitude
+from osculate.determination.verdict import Finding, Verdict, scatter
+from osculate.dynamics.orbit_class import tisserand
+from osculate.orbit import INVERSE_SQUARE, WATER_ICE, Nongrav, SublimationLaw
+from osculate.sky.bodies import EARTH, MOON, SUN
+from osculate.sky.frames import to_ecliptic
+from osculate.sky.kernels import body_states
+from osculate.twobody.elements import elements_from_state
+
+_GAIN_PER_TERM = 9.0
+_NEAR_EARTH_AU, _YARKOVSKY_ARC_DAYS = 1.3, 1000.0
+_POOR_FIT_VARIANCE = 2.0
+# On a shorter or sparser arc, extra terms would only soak up the observations' errors.
+_LEAST_ARC_DAYS, _LEAST_OBSERVATIONS = 20.0, 20
+_SUNLIGHT_ARC_DAYS, _SUNLIGHT_NIGHTS = 2.0, 4
+# An asteroid's orbit needs this many nights before outgassing is a likelier story than bad ones.
+_NIGHTS_FOR_AN_ACTIVE_ASTEROID = 12
+
+# A1, A2 and A3 in au/day^2: several times the largest measured, such as C/1998 P1's A1 of 3e-7.
+_MOST_OUTGASSING = np.array([2e-6, 5e-7, 5e-7])
+# The push of sunlight at 1 au on a black square metre for each kilogram, in au/day^2.
+_SUNLIGHT_AU_D2 = 2.27e-7
+# The lightest that a body of a given brightness could be: a shiny, porous ball that also reflects some of the light.
+_ALBEDO, _DENSITY_KG_M3, _REFLECTION = 0.6, 500.0, 1.5
+# Recoil from heat, and the sideways push on an uneven shape, are at most this share of the direct push.
+_SIDEWAYS_SHARE = 0.3
+# A body fainter than this H that passes the Earth below this speed, 5 km/s, may have been launched from it.
+_TINY_H, _LAUNCHED_AU_D = 24.0, 2.9e-3
+# Area over mass: a usual rocket stage, the lightest, and a sheet of foil such as is found about the Earth.
+_STAGE_M2_KG, _HOLLOW_M2_KG, _FOIL_M2_KG = 0.025, 0.05, 5.0
+
+
+class Nature(NamedTuple):
+    """What is known of a body that limits the forces on it."""
+
+    H: float
+    comet: bool  # by its name
+    primary: int = SUN
+    earth_speed_au_d: float = math.inf
+
+    @property
+    def orbits_the_earth(self) -> bool:
+        return self.primary in (EARTH, MOON)
+
+    @property
+    def is_tiny(self) -> bool:
+        return self.orbits_the_earth or (self.H > _TINY_H and not self.comet)
+
+    @property
+    def may_be_artificial(self) -> bool:
+        return self.orbits_the_earth or (self.is_tiny and self.earth_speed_au_d < _LAUNCHED_AU_D)
+
+    @property
+    def _most_natural_m2_kg(self) -> float:
+        diameter_m = 1.329e6 * 10 ** (-self.H / 5) / math.sqrt(_ALBEDO)
+        return 1.5 / (_DENSITY_KG_M3 * diameter_m)
+
+    @property
+    def most_sunlight(self) -> Floats:
+        """Bounds on A1, A2 and A3 from radiation pressure and the Yarkovsky effect."""
+        area_to_mass = self._most_natural_m2_kg
+        if self.may_be_artificial:
+            area_to_mass = max(area_to_mass, _FOIL_M2_KG if self.orbits_the_earth else _HOLLOW_M2_KG)
+        return _SUNLIGHT_AU_D2 * _REFLECTION * area_to_mass * np.array([1, _SIDEWAYS_SHARE, _SIDEWAYS_SHARE])
+
+    @property
+    def usual_sunlight(self) -> float:
+        """A1 for a rocket stage, or for a rock of ordinary density and albedo."""
+        return _SUNLIGHT_AU_D2 * (_STAGE_M2_KG if self.may_be_artificial else self._most_natural_m2_kg / 5)
+
+
+def _terms(solution: Solution) -> tuple[Floats, Floats]:
+    """A1, A2 and A3, and their sigmas."""
+    sigmas = np.zeros(9)
+    sigmas[solution.trial.fitted] = np.linalg.norm(solution.root, axis=1) * max(1.0, scatter(solution))
+    return solution.trial.parameters[6:], sigmas[6:]
+
+
+def _within(solution: Solution, bounds: Floats, sigmas_allowed: float) -> bool:
+    values, sigmas = _terms(solution)
+    return bool((np.abs(values) <= bounds + sigmas_allowed * sigmas).all())
+
+
+def _is_sunlight(solution: Solution, nature: Nature, sigmas_allowed: float) -> bool:
+    values, sigmas = _terms(solution)
+    pushes = values[0] >= -sigmas_allowed * sigmas[0]
+    return bool(pushes and not nature.comet and _within(solution, nature.most_sunlight, sigmas_allowed))
+
+
+def _with_terms(trial: Trial, terms: tuple[str, ...], law: SublimationLaw) -> Trial:
+    return replace(trial, terms=terms, nongrav=trial.nongrav or Nongrav(model=law))
+
+
+def _heliocentric(trial: Trial) -> Floats:
+    return to_ecliptic(trial.state - body_states(SUN, trial.epoch_tdb))
+
+
+def _worth_trying(arc: Arc, plain: Solution, nature: Nature) -> list[tuple[tuple[str, ...], SublimationLaw]]:
+    tried: list[tuple[str, ...]] = []
+    if nature.is_tiny and arc.span_days > _SUNLIGHT_ARC_DAYS and arc.night_count >= _SUNLIGHT_NIGHTS:
+        tried = [("A1",)]
+    if arc.span_days >= _LEAST_ARC_DAYS and len(arc) >= _LEAST_OBSERVATIONS:
+        conic = elements_from_state(GM_SUN_AU3_D2, plain.trial.state)
+        outgassing: list[tuple[str, ...]] = [("A1",), TERM_CHOICES["A1A2"], TERM_CHOICES["A1A2A3"]]
+        if nature.comet:
+            return [(terms, WATER_ICE) for terms in outgassing]
+        if conic.e > 1 or excess_variance(plain.residuals.chi_squared()) > _POOR_FIT_VARIANCE:
+            tried = [("A2",), *outgassing]
+        elif conic.q < _NEAR_EARTH_AU and arc.span_days > _YARKOVSKY_ARC_DAYS:
+            tried = [("A2",), *tried, TERM_CHOICES["A1A2"]] if tried else [("A2",)]
+    return [(terms, INVERSE_SQUARE) for terms in tried]
+
+
+def _may_outgas(arc: Arc, trial: Trial, nature: Nature) -> bool:
+    if nature.primary != SUN:
+        return False
+    return nature.comet or tisserand(_heliocentric(trial)) < 3 or arc.night_count >= _NIGHTS_FOR_AN_ACTIVE_ASTEROID
+
+
+def nature_of(arc: Arc, solution: Solution, comet: bool, primary: int) -> Nature:
+    speed = float(np.linalg.norm(solution.trial.geocentric[3:]))
+    return Nature(rough_absolute_magnitude(arc.v_mag, solution.residuals), comet, primary, speed)
+
+
+def term_choices(model: Model, arc: Arc, trial: Trial, request: str, comet: bool, primary: int = SUN) -> list[Trial]:
+    """The orbit with the terms asked for, or for `auto` those that are physical and each lower chi-square by 9.
+
+    Outgassing that rests on one night is not adopted, since that night may be at fault; it follows as a second choice.
+    """
+    # The search may have needed a force. That is a good start for one, but it must earn its place like any other.
+    pushed = trial if trial.terms else None
+    trial = replace(trial, nongrav=None, terms=())
+    if request != "auto" and (terms := TERM_CHOICES[request]):
+        start = pushed if pushed and "A1" in terms else trial
+        trial = _with_terms(start, terms, WATER_ICE if comet else INVERSE_SQUARE)
+    best = refine(model, arc, trial, robust=True)
+    if best is None or request != "auto":
+        return [best.trial if best else trial]
+    plain, unproven, nature = best, list[Trial](), nature_of(arc, best, comet, primary)
+    for terms, law in _worth_trying(arc, plain, nature):
+        start = pushed if pushed and "A1" in terms else plain.trial
+        richer = refine(model, arc, _with_terms(start, terms, law), robust=True)
+        if richer is None or not richer.converged:
+            continue
+        price = _GAIN_PER_TERM * excess_variance(richer.residuals.chi_squared())
+        if not best.cost - richer.cost > price * (len(terms) - len(best.trial.terms)):
+            continue
+        outgassing = _within(richer, _MOST_OUTGASSING, 0) and _may_outgas(arc, plain.trial, nature)
+        proven = outgassing and terms_significance_without_each_night(arc, richer).min() > price * len(terms)
+        if proven or _is_sunlight(richer, nature, 1):
+            best, unproven = richer, []
+        elif outgassing and comet and not unproven:
+            unproven = [richer.trial]
+    return [best.trial, *unproven]
+
+
+def choose_terms(model: Model, arc: Arc, trial: Trial, request: str, comet: bool) -> Trial:
+    return term_choices(model, arc, trial, request, comet)[0]
+
+
+def force_finding(solution: Solution, nature: Nature) -> Finding:
+    """For a solution that has terms."""
+    (values, sigmas), fitted = _terms(solution), solution.trial.fitted[6:] - 6
+    listed = ", ".join(f"A{index + 1} = {values[index]:.2e} ± {sigmas[index]:.1e}" for index in fitted)
+    said = f"a non-gravitational force was fitted ({listed} au/day^2)"
+    if not _within(solution, _MOST_OUTGASSING, 2):
+        return Finding(Verdict.WEAK, f"{said} that is stronger than any comet's, so it probably hides bad observations")
+    if (np.abs(values) <= 2 * sigmas).all():
+        return Finding(Verdict.DETERMINED, f"{said}, which the observations do not tell from zero")
+    if _is_sunlight(solution, nature, 2):
+        cause = "radiation pressure" if solution.trial.terms[0] == "A1" else "the Yarkovsky effect"
+        return Finding(Verdict.DETERMINED, f"{said}, as {cause} could give")
+    if nature.comet:
+        return Finding(Verdict.DETERMINED, f"{said}, as outgassing could give")
+    return Finding(Verdict.DETERMINED, f"{said} that sunlight cannot give a body this large, so it may be outgassing")

@@ -1,0 +1,1 @@
+"""Which nights a fit can trust, and which of them nothing checks."""

@@ -1,0 +1,1 @@
+"""The other orbits that an arc allows, by ranging and from the covariance."""

@@ -1,0 +1,1 @@
+"""The compiled integrator of small bodies, and its forces."""

@@ -1,0 +1,172 @@
+"""Accelerations of a massless body at the eight nodes of a step: barycentric ICRF, in au and days."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from osculate.arrays import Floats
+from osculate.compiled import inline, routine
+from osculate.compiled.lanes import WIDTH, Lanes, absolute, lane, largest, less, load, load_at, power, spread, sqrt
+from osculate.compiled.triples import (
+    Tensor,
+    Triple,
+    cross,
+    dot,
+    minus,
+    plus,
+    plus_identity,
+    plus_outer,
+    plus_times,
+    read_lanes,
+    size,
+    times,
+    zeros,
+)
+from osculate.constants import GM_SUN_AU3_D2, SPEED_OF_LIGHT_AU_D
+from osculate.dynamics.compiled.perturbers import ACCELERATION, GM, POSITION, POTENTIAL, RADIUS_AU, VELOCITY
+from osculate.sky.bodies import EARTH, N_MAJOR, SUN
+from osculate.twobody.compiled.universal_variables import conic_step
+
+_LANE_INDEXES = np.arange(float(WIDTH))
+NONGRAV = np.dtype([(name, "f8") for name in ("A1", "A2", "A3", "alpha", "r0_au", "m", "n", "k", "DT")])
+
+_J2_SUN = 2.1961391516529825e-07
+_J2_EARTH = 1.08262539e-03
+_SUN_POLE_RA, _SUN_POLE_DEC = math.radians(286.13), math.radians(63.87)
+_SUN_POLE = (
+    math.cos(_SUN_POLE_DEC) * math.cos(_SUN_POLE_RA),
+    math.cos(_SUN_POLE_DEC) * math.sin(_SUN_POLE_RA),
+    math.sin(_SUN_POLE_DEC),
+)
+# The pole of J2000 reproduces Horizons through Apophis' 2029 flyby; the pole of date ends 16 km away from it.
+_EARTH_POLE = (0.0, 0.0, 1.0)
+# A planet's relativity and oblateness count where it pulls harder than this, in au/day^2: within 2 au of the Earth
+# and 38 au of Jupiter. What is left out is about 1e-17 au/day^2.
+_NEAR_PULL = 2e-10
+
+
+class PointMasses(NamedTuple):
+    """The pull of everything but the Sun, and what the step control needs to know of it."""
+
+    acceleration: Triple
+    gradient: Tensor
+    potential: Lanes
+    curvature: Lanes  # bounds the acceleration's second derivative by position
+    unresolved: Lanes  # see `unresolved_pull`
+
+
+@inline
+def unresolved_pull(potential: Lanes, inverse_distance: Lanes, relative_velocity: Triple, step: float) -> Lanes:
+    """The part of one body's pull that eight nodes may miss.
+
+    A pass at distance d and speed v has a singularity at a complex time d/v away, so Gauss quadrature errs by
+    (h v / 4 d)^16 of the pull. Unlike an estimate from the sampled force, this sees a pass that falls between nodes.
+    """
+    speed_squared = dot(relative_velocity, relative_velocity) + potential
+    ratio = speed_squared * (inverse_distance * inverse_distance) * (step * step / 16)
+    ratio *= ratio
+    ratio *= ratio
+    return potential * inverse_distance * (ratio * ratio)
+
+
+@inline
+def point_masses(table: Floats, itself: int, position: Triple, velocity: Triple, step: float) -> PointMasses:
+    acceleration, gradient = zeros(), (zeros(), zeros())
+    potential, trace, curvature, unresolved = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    for body in range(SUN + 1, len(table)):
+        if body == itself:
+            continue
+        toward = minus(read_lanes(table[body], POSITION), position)
+        inverse = 1.0 / sqrt(dot(toward, toward))
+        inverse_squared = inverse * inverse
+        depth = GM[body] * inverse
+        strength = depth * inverse_squared
+        acceleration = plus_times(acceleration, strength, toward)
+        gradient = plus_outer(gradient, strength * inverse_squared, toward)
+        trace += strength
+        potential += depth
+        curvature += strength * inverse
+        unresolved += unresolved_pull(depth, inverse, minus(read_lanes(table[body], VELOCITY), velocity), step)
+    gradient = plus_identity((times(3.0, gradient[0]), times(3.0, gradient[1])), 0.0 - trace)
+    return PointMasses(acceleration, gradient, potential, 3.0 * curvature, unresolved)
+
+
+@inline
+def _relativity(rows: Floats, gm: float, away: Triple, inverse: Lanes, velocity: Triple, potential: Lanes) -> Triple:
+    """One source's share of the Einstein-Infeld-Hoffmann equations (Moyer 2000)."""
+    source_velocity, source_acceleration = read_lanes(rows, VELOCITY), read_lanes(rows, ACCELERATION)
+    approach = dot(away, source_velocity) * inverse
+    along = (
+        4.0 * potential
+        + load(rows, (POTENTIAL,))
+        - dot(velocity, velocity)
+        - 2.0 * dot(source_velocity, source_velocity)
+        + 4.0 * dot(velocity, source_velocity)
+        + 1.5 * approach * approach
+        + 0.5 * dot(away, source_acceleration)
+    )
+    across = 4.0 * dot(away, velocity) - 3.0 * dot(away, source_velocity)
+    depth = inverse * (gm / SPEED_OF_LIGHT_AU_D**2)
+    near_field = plus_times(times(along, away), across, minus(velocity, source_velocity))
+    return plus_times(times(3.5 * depth, source_acceleration), depth * inverse * inverse, near_field)
+
+
+@inline
+def _oblateness(body: int, j2: float, pole: Triple, away: Triple, inverse: Lanes) -> Triple:
+    inverse_squared = inverse * inverse
+    height = dot(away, pole)
+    strength = (1.5 * j2 * GM[body] * RADIUS_AU[body] ** 2) * inverse_squared * inverse_squared * inverse
+    radial = times(strength * (5.0 * height * height * inverse_squared - 1.0), away)
+    return plus_times(radial, -2.0 * strength * height, pole)
+
+
+@inline
+def corrections(
+    table: Floats, position: Triple, velocity: Triple, potential: Lanes, itself: int = -1
+) -> tuple[Triple, Lanes, int]:
+    """Relativity and oblateness, a bound on their gradient, and the body whose surface is near, or -1."""
+    acceleration, gradient_bound, grazed = zeros(), spread(0.0), -1
+    for body in range(N_MAJOR):
+        away = minus(position, read_lanes(table[body], POSITION))
+        distance_squared = dot(away, away)
+        nearest_squared = -largest(0.0 - distance_squared)
+        if body == itself or (body != SUN and _NEAR_PULL * nearest_squared > GM[body]):
+            continue
+        inverse = 1.0 / sqrt(distance_squared)
+        term = _relativity(table[body], GM[body], away, inverse, velocity, potential)
+        if body == SUN:
+            term = plus(term, _oblateness(body, _J2_SUN, _SUN_POLE, away, inverse))
+        elif body == EARTH:
+            term = plus(term, _oblateness(body, _J2_EARTH, _EARTH_POLE, away, inverse))
+        acceleration = plus(acceleration, term)
+        gradient_bound += 4.0 * size(term) * inverse
+        if nearest_squared < (1.5 * RADIUS_AU[body]) ** 2:
+            grazed = body
+    return acceleration, gradient_bound, grazed
+
+
+@routine
+def _earlier_distance(position: Triple, velocity: Triple, delay: float) -> Lanes:
+    """From the Sun, on each node's osculating orbit."""
+    distance, indexes = spread(0.0), load_at(_LANE_INDEXES, 0)
+    for node in range(WIDTH):
+        place = lane(position[0], node), lane(position[1], node), lane(position[2], node)
+        motion = lane(velocity[0], node), lane(velocity[1], node), lane(velocity[2], node)
+        earlier, _ = conic_step(GM_SUN_AU3_D2, place, motion, -delay)
+        distance += math.sqrt(dot(earlier, earlier)) * less(absolute(indexes - float(node)), 0.5)
+    return distance
+
+
+@routine
+def nongrav_axes(law: np.void, position: Triple, velocity: Triple) -> tuple[Triple, Triple, Triple]:
+    """The accelerations for unit A1, A2 and A3, from a heliocentric state."""
+    distance = sqrt(dot(position, position))
+    ratio = (_earlier_distance(position, velocity, law["DT"]) if law["DT"] != 0 else distance) / law["r0_au"]
+    strength = law["alpha"] / (ratio * ratio if law["m"] == 2 else power(ratio, law["m"]))
+    if law["k"] != 0:
+        strength *= power(1.0 + power(ratio, law["n"]), -law["k"])
+    pole = cross(position, velocity)
+    # A radial orbit has no plane; the tiny term makes its transverse and normal axes zero instead of NaN.
+    normal = times(strength / sqrt(dot(pole, pole) + 1e-300), pole)
+    return times(strength / distance, position), times(1.0 / distance, cross(normal, position)), normal

@@ -1,0 +1,79 @@
+"""Read astrometry in whichever format it comes."""
+
+import html
+import re
+
+from osculate.arrays import Tick, no_tick
+from osculate.errors import InputError, quoted
+from osculate.formats.astrometry.ades_table import as_header, read_ades_table
+from osculate.formats.astrometry.ades_xml import XML_LINE, read_documents
+from osculate.formats.astrometry.mpc80 import read_mpc80
+from osculate.formats.astrometry.mpc_json import is_json, parse_json, read_mpc_json
+from osculate.formats.astrometry.records import Astrometry, Note
+from osculate.formats.text import decode, split_lines, ticking
+
+_READABLE = "send MPC 80-column records or JSON, or ADES as XML, or as PSV or CSV with obsTime, ra, dec and stn"
+_HTML, _TAG = re.compile(r"<(?:pre|html|br|a href)\b", re.IGNORECASE), re.compile(r"</?[A-Za-z!][^<>]{0,2000}>")
+_ORBITS = "orbits, not observations; send it as orbit_file"
+# What a file without observations may be instead. The first that fits counts.
+_LIKENESSES = {
+    r"^\s*(?:JPL/HORIZONS|Target body name:)": "an output of JPL Horizons; for its orbit, send it as orbit_file",
+    r"^.{19} [I-L]\d\d\w\w [ \d]{3}\.\d|^.{14}\d{4} \d\d [ \d]\d\.\d{4} [ \d]\d\.\d{6}  \d\.": f"the MPC's {_ORBITS}",
+    r"^format *= *'OEF|\b(?:ma|tp|peri|argperi)[,;\t]": _ORBITS,
+    r"^errmod *=": "an OrbFit .rwo file, which is not read",
+    r"(?:^|[,;|\t]) *\"?ra[^,;|\t\n]{0,12}[,;|\t] *\"?dec": (
+        "a table, but it needs the columns ra, dec, stn and a time in UTC (obsTime, jd or mjd)"
+    ),
+    _HTML.pattern: "a web page with no records in it",
+}
+_HEAD_LINES = 200
+
+
+def _encoding_notes(astrometry: Astrometry) -> list[Note]:
+    """A code page cannot be told from the bytes, so a name that depends on one is shown to the user."""
+    lines = {name: row.line for row in astrometry.observations[::-1] for name in row.designations if not name.isascii()}
+    advice = "if that is not how it is spelt, save the file as UTF-8"
+    return [Note(line, f"the name is read as {quoted(name)}; {advice}") for name, line in lines.items()]
+
+
+def _without_markup(line: str) -> str:
+    return re.sub(r"[\xa0\r\n]", " ", html.unescape(_TAG.sub("", line)))
+
+
+def _read(lines: list[str], tick: Tick) -> Astrometry:
+    text = "\n".join(lines)
+    if is_json(lines):
+        return read_mpc_json(parse_json(text))
+    is_html = bool(_HTML.search(text))
+    if not XML_LINE.search(text):
+        del text
+        if any(map(as_header, ticking(lines, tick))):
+            return read_ades_table(lines, tick)
+        return read_mpc80(list(map(_without_markup, lines)) if is_html else lines, tick)
+    whole, others = read_documents(lines)
+    rest = read_ades_table(others) if any(map(as_header, others)) else read_mpc80(others)
+    observations = sorted(whole.observations + rest.observations, key=lambda row: row.line)
+    return Astrometry(whole.format, observations, whole.n_radar + rest.n_radar, whole.notes + rest.notes)
+
+
+def _likeness(lines: list[str]) -> str | None:
+    head = "\n".join(line[:400] for line in lines[:_HEAD_LINES])
+    fitting = (what for sign, what in _LIKENESSES.items() if re.search(sign, head, re.IGNORECASE | re.MULTILINE))
+    return next(fitting, None)
+
+
+def read_observations(content: str | bytes, *, radar_will_do: bool = False, tick: Tick = no_tick) -> Astrometry:
+    """The format is detected. A line that cannot be read becomes a note; a file with no observation is an error."""
+    lines = split_lines(decode(content) if isinstance(content, bytes) else content)
+    astrometry = _read(lines, tick)
+    if not astrometry.observations and not (radar_will_do and astrometry.n_radar):
+        filled = [number for number, line in enumerate(lines, 1) if line.strip()]
+        if astrometry.n_radar:
+            why = "the text holds only radar, which is not fitted"
+        elif astrometry.format == "mpc80" and (likeness := _likeness(lines)):
+            why = f"the file seems to be {likeness}"
+        else:
+            why = f"{astrometry.notes[0]}; {_READABLE}" if astrometry.notes else _READABLE if filled else "it is empty"
+        raise InputError(f"no optical observation was found from line 1 to line {max(filled, default=1)}: {why}")
+    astrometry.notes = sorted(astrometry.notes + _encoding_notes(astrometry))
+    return astrometry

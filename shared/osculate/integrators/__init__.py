@@ -1,1 +1,0 @@
-"""Integration methods, one to a file."""

@@ -1,0 +1,1 @@
+"""The compiled equations of flight, and their integrator."""

@@ -1,0 +1,1 @@
+"""The compiled forces, loop and event screening of an n-body run."""

@@ -1,0 +1,1 @@
+"""The n-body integrators. Each gives the four functions that `osculate.nbody.compiled.loop` needs."""

@@ -1,0 +1,159 @@
+"""Collocation at eight Gauss-Radau nodes, of order 15 (Everhart 1985), with compensated sums (Rein and Spiegel 2015).
+
+The nodes lie in the lanes and are iterated together. The step is a fixed share of the shortest time scale of any pair,
+which foresees an encounter instead of finding it by rejecting steps.
+"""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from osculate.arrays import Floats
+from osculate.compiled import glue, inline, long_kernel, routine
+from osculate.compiled.collocation import integrated, weighted
+from osculate.compiled.lanes import WIDTH, lane, load, spread, store, total
+from osculate.compiled.triples import Triple, minus, plus, plus_times, read_column, read_lanes, size, write_lanes
+from osculate.nbody.compiled.gravity import accelerate_nodes, fastest_rate
+from osculate.nbody.compiled.loop import as_it_stands, copy_state, drive, two_sum
+from osculate.nbody.kernel_state import (
+    CENTER,
+    LOW_POSITION,
+    LOW_VELOCITY,
+    POSITION,
+    SIDE,
+    STEPS,
+    TAKEN,
+    VELOCITY,
+    Engine,
+)
+
+_OFFSETS, _VELOCITIES, _PREVIOUS = range(3, 6)
+NODE_SLOTS = 6
+_SHARE, _SETTLED, _MOST_ITERATIONS = 0.25, 1e-14, 24
+_LONGEST_STEP = 1e60
+
+
+def _basis(nodes: Floats) -> list[list[Fraction]]:
+    """Lagrange's polynomials, exactly for the nodes as they are rounded."""
+    exact, polynomials = [Fraction(node) for node in nodes], []
+    for own in exact:
+        polynomial = [Fraction(1)]
+        for other in (node for node in exact if node != own):
+            pairs = itertools.pairwise([Fraction(0), *polynomial, Fraction(0)])
+            polynomial = [(lower - other * same) / (own - other) for lower, same in pairs]
+        polynomials.append(polynomial)
+    return polynomials
+
+
+def _integrals(ends: Floats, count: int) -> Floats:
+    def integral(polynomial: list[Fraction], end: Fraction) -> float:
+        return float(sum(c * end ** (k + count) / ((k + 1) * (k + 2) ** (count - 1)) for k, c in enumerate(polynomial)))
+
+    return np.array([[integral(polynomial, Fraction(end)) for end in ends] for polynomial in _BASIS])
+
+
+_NODES = np.r_[0, (np.sort(legendre.legroots([0] * 7 + [1, 1]))[1:] + 1) / 2]
+_BASIS = _basis(_NODES)
+_LEADING = np.array([float(polynomial[-1]) for polynomial in _BASIS])
+_GAINS, _DISPLACEMENTS = _integrals(_NODES, 1), _integrals(_NODES, 2)
+_VELOCITY_WEIGHTS, _POSITION_WEIGHTS = (_integrals(np.ones(1), count).ravel() for count in (1, 2))
+
+
+@inline
+def _split(acceleration: Triple) -> tuple[Triple, Triple]:
+    """The first node's, and the rest as differences from it, which the weights' rounding touches less."""
+    first = lane(acceleration[0], 0), lane(acceleration[1], 0), lane(acceleration[2], 0)
+    return first, minus(acceleration, first)
+
+
+@inline
+def _predict(engine: Engine, known: Floats, begin: float, length: float, out: Floats) -> None:
+    """Read the polynomials of another step from `begin`, for `length`, both in units of that step."""
+    at, matrix = begin + length * load(_NODES, ()), engine.matrix
+    for own in range(WIDTH):
+        product = spread(_LEADING[own])
+        for other in range(WIDTH):
+            if other != own:
+                product *= at - _NODES[other]
+        store(matrix, (own,), product)
+    for body in range(CENTER, engine.field.end):
+        first, rest = _split(read_lanes(known[body], 0))
+        write_lanes(out[body], 0, plus(first, integrated(matrix, 1.0, rest)))
+
+
+@glue
+def _settle(engine: Engine, state: Floats, step: float, accelerations: Floats) -> None:
+    field, offsets, velocities = engine.field, engine.nodes[_OFFSETS], engine.nodes[_VELOCITIES]
+    elapsed, previous, last_change = step * load(_NODES, ()), engine.nodes[_PREVIOUS], np.inf
+    for iteration in range(_MOST_ITERATIONS):
+        for body in range(CENTER, field.end):
+            acceleration, velocity = read_lanes(accelerations[body], 0), read_column(state, VELOCITY, body)
+            small = plus(integrated(_DISPLACEMENTS, step * step, acceleration), read_column(state, LOW_POSITION, body))
+            write_lanes(offsets[body], 0, plus_times(small, elapsed, velocity))
+            write_lanes(previous[body], 0, acceleration)
+            if field.inverse_c_squared:
+                write_lanes(velocities[body], 0, plus(velocity, integrated(_GAINS, step, acceleration)))
+        accelerate_nodes(field, state, offsets, velocities, accelerations, (-1, -1))
+        change = 0.0
+        for body in range(CENTER, field.end):
+            acceleration = read_lanes(accelerations[body], 0)
+            moved = total(size(minus(acceleration, read_lanes(previous[body], 0))))
+            change = max(change, moved / (total(size(acceleration)) + 1e-300))
+        # Where pulls cancel, rounding keeps the change from falling further.
+        if change <= _SETTLED * (engine.pace.tolerance / 1e-16) or (iteration > 3 and change >= last_change):
+            return
+        last_change = change
+
+
+@routine
+def _step(engine: Engine, slot: int, target: int, known: int, step: float) -> None:
+    """From `slot` into `target`, with a first guess from the polynomials in `known`."""
+    state, end, accelerations = engine.states[slot], engine.states[target], engine.nodes[target]
+    length = step / engine.states[known, STEPS, TAKEN]
+    _predict(engine, engine.nodes[known], 1.0 if known == slot else 0.0, min(length, 2.0), accelerations)
+    _settle(engine, state, step, accelerations)
+    for body in range(CENTER, engine.field.end):
+        first, rest = _split(read_lanes(accelerations[body], 0))
+        gain, curve = weighted(load(_VELOCITY_WEIGHTS, ()), rest), weighted(load(_POSITION_WEIGHTS, ()), rest)
+        for axis in range(3):
+            velocity, low = state[VELOCITY + axis, body], state[LOW_VELOCITY + axis, body]
+            small = state[LOW_POSITION + axis, body] + step * (low + step * (0.5 * first[axis] + curve[axis]))
+            end[POSITION + axis, body], end[LOW_POSITION + axis, body] = _add(
+                state[POSITION + axis, body], step, velocity, small
+            )
+            end[VELOCITY + axis, body], end[LOW_VELOCITY + axis, body] = _add(
+                velocity, step, first[axis], low + step * gain[axis]
+            )
+    end[STEPS, TAKEN] = step
+
+
+@inline
+def _add(value: float, step: float, rate: float, small: float) -> tuple[float, float]:
+    product = step * rate
+    high, lost = two_sum(value, product)
+    return two_sum(high, lost + small)
+
+
+@inline
+def _start(engine: Engine) -> None:
+    engine.states[0, STEPS, TAKEN] = engine.pace.direction
+
+
+@glue
+def _attempt(engine: Engine, slot: int) -> None:
+    share = _SHARE * (engine.pace.tolerance / 1e-16) ** (1 / 15)
+    length = min(share / fastest_rate(engine.field, engine.states[slot]), _LONGEST_STEP)
+    _step(engine, slot, 1 - slot, slot, engine.pace.direction * length)
+
+
+@glue
+def _look(engine: Engine, slot: int, elapsed: float, out: Floats) -> None:
+    _step(engine, slot, SIDE, 1 - slot, elapsed)
+    copy_state(engine.states[SIDE], out)
+
+
+@long_kernel
+def run(engine: Engine, times: Floats, out: Floats, budget: int) -> tuple[int, int]:
+    return drive(_start, _attempt, as_it_stands, _look, engine, times, out, budget)

@@ -1,1 +1,0 @@
-"""The n-body integrators. Each gives the four functions that `osculate.nbody.drive` needs."""

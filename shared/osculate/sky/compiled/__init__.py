@@ -1,0 +1,1 @@
+"""The compiled reading of JPL's ephemerides."""

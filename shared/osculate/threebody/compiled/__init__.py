@@ -1,0 +1,1 @@
+"""The compiled integrator of the restricted problem."""

@@ -1,0 +1,1 @@
+"""The compiled solvers of Kepler's and Lambert's problems."""
