@@ -1,0 +1,186 @@
+"""What `import osculate` offers: a function for each kind of job, which gives what the service would.
+
+Every function takes its kind's other fields by name, as the manual lists them. A field may be an astropy quantity or
+time, and one that holds a file's text may be a path or an open file. Bad input raises `InputError`. Each warning of a
+result is also issued as an `OsculateWarning`.
+"""
+
+import json
+import warnings
+from typing import Any
+
+from osculate.errors import InputError, OsculateWarning
+from osculate_client.encoding import File, as_json_text
+from osculate_client.errors import RefusedError
+from osculate_client.results import Result
+from osculate_jobs.kinds.registry import KINDS
+from osculate_local.fits import FitResult
+from osculate_local.memory_store import MemoryStore
+from osculate_local.quantities import without_units
+from osculate_local.running import LocalResult, run_locally
+from osculate_local.targets import as_orbit, target_fields
+from osculate_local.times import times_field
+
+_MOST_ISSUED = 10
+
+
+def _as_file(given: File) -> File:
+    """Text of several lines is the file itself, and any other is its path."""
+    return given.encode(errors="replace") if isinstance(given, str) and "\n" in given else given
+
+
+def _issue(messages: list[str]) -> None:
+    if len(messages) > _MOST_ISSUED:
+        messages = [*messages[:_MOST_ISSUED], f"and {len(messages) - _MOST_ISSUED} more; print the result to see them"]
+    for message in messages:
+        # The level is that of whoever called this module's function.
+        warnings.warn(message, OsculateWarning, stacklevel=4)
+
+
+def _doubts(result: Result) -> list[str]:
+    fits = result.document.get("objects", ())
+    doubted = (fit for fit in fits if fit.get("verdict", "determined") != "determined")
+    return [f"{fit['name']}: the fit is {fit['verdict']} ({fit['reason']})" for fit in doubted]
+
+
+def _run(kind: str, own: dict[str, Any], fields: dict[str, Any]) -> LocalResult:
+    """`own` are the fields that a function made of its arguments."""
+    if twice := sorted(own.keys() & fields.keys()):
+        raise InputError(f"{twice[0]}: is already given by another argument")
+    request = {name: value for name, value in (own | fields).items() if value is not None}
+    files = {name: _as_file(request.pop(name)) for name in KINDS[kind].text_fields if name in request}
+    earlier = None
+    for name, value in request.items():
+        if isinstance(value, LocalResult):
+            earlier, request[name] = value, "earlier"
+    # A landing's step is in seconds.
+    system = "si" if kind.startswith("landing") else request.get("units")
+    try:
+        request = json.loads(as_json_text(without_units(request, system)))
+    except RefusedError as error:
+        raise InputError(str(error)) from None
+    result = run_locally(kind, request, files, MemoryStore(), earlier=earlier)
+    _issue(result.warnings + _doubts(result))
+    return result
+
+
+def fit(observations: File, *, starting_orbit: Any = None, **fields: Any) -> FitResult:
+    """Fit an orbit to each object in a file of astrometry: MPC 80-column records or JSON, or ADES.
+
+    `starting_orbit` is an orbit or an earlier fit, to be tried first. Among the fields are `single_object`,
+    `epoch_jd_tdb`, `nongrav`, `samples`, `keep_lines` and `drop_lines`.
+    """
+    start = "starting_job" if isinstance(starting_orbit, LocalResult) else "starting_orbit"
+    own = {"observations": observations, start: as_orbit(starting_orbit)}
+    return FitResult(_run("orbit-determination", own, fields)._subject)
+
+
+def check_observations(observations: File) -> Result:
+    """What a file of astrometry holds, and which of its lines cannot be used, without fitting."""
+    return _run("observation-check", {"observations": observations}, {})
+
+
+def observe(
+    targets: Any,
+    times: Any,
+    *,
+    stop: Any = None,
+    step: Any = None,
+    scale: str | None = None,
+    observer: Any = None,
+    **fields: Any,
+) -> Result:
+    """Where bodies are in an observer's sky.
+
+    `targets` is a fit, a file of orbits, or one or more orbits, names of planets or names of the 16 largest asteroids.
+    `times` is one time or several: ISO text, datetimes, astropy times or Julian dates. With `stop` and `step` it is the
+    start of a range. `observer` is an MPC code, an `EarthLocation` or a dict; by default the centre of the Earth.
+    """
+    own = {"times": times_field(times, stop, step, scale), "observer": observer}
+    return _run("ephemeris", target_fields(targets, major_bodies=True) | own, fields)
+
+
+def state_vectors(
+    targets: Any, times: Any, *, stop: Any = None, step: Any = None, scale: str | None = None, **fields: Any
+) -> Result:
+    """Positions and velocities, about the Sun in ICRF unless `center` or `frame` is given. See `observe`."""
+    own = {"times": times_field(times, stop, step, scale), "output": "vectors"}
+    return _run("ephemeris", target_fields(targets, major_bodies=True) | own, fields)
+
+
+def elements(
+    targets: Any, times: Any, *, stop: Any = None, step: Any = None, scale: str | None = None, **fields: Any
+) -> Result:
+    """Osculating elements, about the Sun in the ecliptic unless `center` or `frame` is given. See `observe`."""
+    own = {"times": times_field(times, stop, step, scale), "output": "elements"}
+    return _run("ephemeris", target_fields(targets, major_bodies=True) | own, fields)
+
+
+def close_approaches(targets: Any, start: Any, stop: Any, **fields: Any) -> Result:
+    """When orbits pass the Earth, or the `bodies` given, within `max_distance_au`. A time with no zone is in TDB."""
+    return _run("close-approaches", target_fields(targets) | {"start_jd_tdb": start, "stop_jd_tdb": stop}, fields)
+
+
+def search_field(targets: Any, ra_deg: Any, dec_deg: Any, radius_deg: Any, time: Any, **fields: Any) -> Result:
+    """Which of the targets are within a circle on the sky at a time in UTC. For many exposures, use `run`."""
+    circle = {"ra_deg": ra_deg, "dec_deg": dec_deg, "radius_deg": radius_deg, "time_jd_utc": time}
+    return _run("field-search", target_fields(targets) | {"fields": [circle]}, fields)
+
+
+def solve_kepler(eccentricity: Any = None, mean_anomaly_deg: Any = None, **fields: Any) -> Result:
+    """Solve Kepler's equation for any conic, for single numbers or arrays."""
+    return _run("kepler", {"eccentricity": eccentricity, "mean_anomaly_deg": mean_anomaly_deg}, fields)
+
+
+def two_body(**fields: Any) -> Result:
+    """Describe an orbit from `gm` or `masses`, and a `state`, `elements` or `lambert`; follow it to any `times`."""
+    return _run("two-body", {}, fields)
+
+
+def masses(**fields: Any) -> Result:
+    """Kepler's third law, from `units` and two of `semimajor_axis`, `period` and `total_mass`; or a binary star."""
+    return _run("masses", {}, fields)
+
+
+def three_body(mass_fraction: Any, **fields: Any) -> Result:
+    """The restricted problem: Lagrange points, zero-velocity curves, and a path from a `state` to any `times`."""
+    return _run("three-body", {"mass_fraction": mass_fraction}, fields)
+
+
+def simulate(system: Any, *, targets: Any = None, **fields: Any) -> Result:
+    """Integrate a self-gravitating system, for a `duration` or to some `times`.
+
+    `system` is the name of a preset, a list of bodies, or an earlier result to go on from. `targets` adds small bodies
+    to a preset of the solar system; see `observe`.
+    """
+    if isinstance(system, LocalResult):
+        own: dict[str, Any] = {"continue_job": system}
+    else:
+        own = {"preset" if isinstance(system, str) else "bodies": system}
+    if targets is not None:
+        own |= target_fields(targets)
+    return _run("nbody", own, fields)
+
+
+def land(planet: Any, vehicle: Any, start: Any, **fields: Any) -> Result:
+    """Fly one entry, descent and landing."""
+    return _run("landing", {"planet": planet, "vehicle": vehicle, "start": start}, fields)
+
+
+def design_landing(planet: Any, vehicle: Any, start: Any, **fields: Any) -> Result:
+    """Find what is left out, so as to keep within `limits`: one area, the launch speed, the launch angle."""
+    return _run("landing-design", {"planet": planet, "vehicle": vehicle, "start": start}, fields)
+
+
+def disperse_landing(planet: Any, vehicle: Any, start: Any, spreads: Any, **fields: Any) -> Result:
+    """Fly many `trials` of a landing, each a little different."""
+    own = {"planet": planet, "vehicle": vehicle, "start": start, "spreads": spreads}
+    return _run("landing-dispersion", own, fields)
+
+
+def run(kind: str, request: dict[str, Any]) -> Result:
+    """Any kind of job, from the request that the service would be sent."""
+    if kind not in KINDS:
+        raise InputError(f"there is no kind of job {kind!r}; choose from {', '.join(KINDS)}")
+    texts = {name: request[name].encode() for name in KINDS[kind].text_fields if isinstance(request.get(name), str)}
+    return _run(kind, {}, request | texts)

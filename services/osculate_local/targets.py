@@ -1,0 +1,50 @@
+"""From the bodies that a caller names or holds to a request's targets."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from osculate.errors import InputError
+from osculate.orbit import Orbit
+from osculate.sky.bodies import MAJOR_NAMES
+from osculate_client.results import Result
+from osculate_local.running import LocalResult
+from osculate_worker.orbits import orbit_to_json
+
+_FILE_NAME = re.compile(r"\.(?:json|csv|dat|txt|gz)$", re.IGNORECASE)
+
+
+def as_orbit(given: Any) -> Any:
+    if not isinstance(given, Orbit):
+        return given
+    orbit = orbit_to_json(given)
+    if not given.name:
+        del orbit["name"]
+    if given.samples is not None:
+        orbit["samples"] = given.samples
+    return orbit
+
+
+def _is_file(given: Any) -> bool:
+    if isinstance(given, str):
+        return "\n" in given or bool(_FILE_NAME.search(given)) or (len(given) < 1000 and Path(given).is_file())
+    return isinstance(given, os.PathLike | bytes) or hasattr(given, "read")
+
+
+def target_fields(targets: Any, *, major_bodies: bool = False) -> dict[str, Any]:
+    if isinstance(targets, LocalResult):
+        return {"orbit_job": targets}
+    if isinstance(targets, Result):
+        raise InputError("that result is a service's; give its id to the service as orbit_job, which keeps its samples")
+    if _is_file(targets):
+        return {"orbit_file": targets}
+    is_one = isinstance(targets, str | Mapping) or not isinstance(targets, Iterable)
+    listed = [targets] if is_one else list(targets)
+    if listed and all(isinstance(each, str) for each in listed):
+        are_major = major_bodies and all(each.lower() in MAJOR_NAMES for each in listed)
+        return {"bodies" if are_major else "names": listed}
+    if listed and all(isinstance(each, Orbit | Mapping) for each in listed):
+        return {"orbits": [as_orbit(each) for each in listed]}
+    raise InputError("the targets must be a fit, a file of orbits, or one or more orbits, or one or more names")
