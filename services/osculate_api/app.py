@@ -24,7 +24,8 @@ from osculate_jobs.settings import Settings
 
 _MOST_FORM_PARTS = 32
 # What needs no key. Everything else does.
-_OPEN_BLUEPRINTS, _OPEN_ENDPOINTS = ("health", "api-docs", "page"), ("static",)
+_OPEN_BLUEPRINTS = ("health", "api-docs", "page")
+_OPEN_ENDPOINTS = ("static",)
 
 log = structlog.get_logger()
 
@@ -46,7 +47,8 @@ def _note_response(response: Response) -> Response:
     """The route is logged and not the address, which could hold a key."""
     response.headers.update({"X-Content-Type-Options": "nosniff", "X-Request-Id": g.request_id})
     if (request.method != "GET" or response.status_code >= 400) and request.blueprint != "health":
-        route, taken_ms = request.url_rule and request.url_rule.rule, round(1000 * (time.monotonic() - g.started), 1)
+        route = request.url_rule.rule if request.url_rule else None
+        taken_ms = round(1000 * (time.monotonic() - g.started), 1)
         log.info(
             "request",
             method=request.method,
@@ -66,11 +68,9 @@ def create_app(settings: Settings) -> Flask:
         MAX_FORM_MEMORY_SIZE=settings.max_body_bytes,
         MAX_FORM_PARTS=_MOST_FORM_PARTS,
     )
-    api, lookup, throttle = (
-        describe(app, bool(settings.api_keys)),
-        JobLookup(settings),
-        Throttle(settings.requests_per_second),
-    )
+    api = describe(app, bool(settings.api_keys))
+    lookup = JobLookup(settings)
+    throttle = Throttle(settings.requests_per_second)
     for routes in (submit_routes, job_routes, catalogue_routes, health_routes):
         api.register_blueprint(routes(lookup))
     register_problems(app, settings)

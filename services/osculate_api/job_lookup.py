@@ -44,9 +44,8 @@ class JobLookup:
         if catalogue := self.ledger.catalogue(name):
             return catalogue
         known = ", ".join(each.name for each in self.ledger.catalogues()[:20])
-        raise InputError(
-            f"There is no catalogue {quoted(name)}; {f'choose from {known}' if known else 'none is loaded'}."
-        )
+        advice = f"choose from {known}" if known else "none is loaded"
+        raise InputError(f"There is no catalogue {quoted(name)}; {advice}.")
 
     def find(self, owner: str, job_id: str) -> JobRecord:
         record = self.ledger.get(job_id) if re.fullmatch("[0-9a-f]{32}", job_id) else None
@@ -76,7 +75,11 @@ class JobLookup:
     def result(self, record: JobRecord) -> Checkpoint:
         if record.status == Status.SUCCEEDED and record.checkpoint:
             return Checkpoint.load(self.store, record.checkpoint)
-        why = f": {record.error['message']}" if record.error else "" if record.finished else "; wait for it to end"
+        why = ""
+        if record.error:
+            why = f": {record.error['message']}"
+        elif not record.finished:
+            why = "; wait for it to end"
         raise Conflict(f"Job {record.id} has no result, as its status is {record.status}{why}.")
 
     def rows_so_far(self, record: JobRecord) -> Checkpoint:
@@ -108,7 +111,8 @@ class JobLookup:
 
     def picture(self, record: JobRecord, name: str, extension: str) -> bytes:
         """A worker draws it the first time."""
-        picture = self._stored(key := picture_key(record.id, name, extension))
+        key = picture_key(record.id, name, extension)
+        picture = self._stored(key)
         if picture is None and self._waiters.acquire(blocking=False):
             try:
                 with self._polls.of(key) as ended:

@@ -79,12 +79,11 @@ def job_routes(lookup: JobLookup) -> Blueprint:
         try:
             chunks = download(StoredTable(lookup.store, outcome, name, query.get("object")), extension)
         except InputError as error:
-            raise (UnprocessableEntity if name in outcome.tables and extension in FORMATS else NotFound)(
-                str(error)
-            ) from None
-        headers = {
-            "Content-Disposition": f'{"inline" if extension == "json" else "attachment"}; filename="{name}.{extension}"'
-        }
+            if name in outcome.tables and extension in FORMATS:
+                raise UnprocessableEntity(str(error)) from None
+            raise NotFound(str(error)) from None
+        disposition = "inline" if extension == "json" else "attachment"
+        headers = {"Content-Disposition": f'{disposition}; filename="{name}.{extension}"'}
         if record.status != Status.SUCCEEDED:
             headers["Osculate-Partial"] = record.status
         return Response(chunks, mimetype=FORMATS[extension].media_type, headers=headers)

@@ -153,7 +153,9 @@ def _from_json(schema: KindSchema, most_bytes: int) -> Request:
 
 def read_fields(schema: KindSchema, most_bytes: int) -> Request:
     try:
-        return (_from_form if request.mimetype == "multipart/form-data" else _from_json)(schema, most_bytes)
+        if request.mimetype == "multipart/form-data":
+            return _from_form(schema, most_bytes)
+        return _from_json(schema, most_bytes)
     except RequestEntityTooLarge:
         limits = f"{most_bytes:,} bytes, unpacked (OSCULATE_MAX_BODY_BYTES), or of {request.max_form_parts} parts"
         raise RequestEntityTooLarge(f"The request passes the limit of {limits}.") from None

@@ -56,7 +56,8 @@ class Submitter:
         request = checked(schema, fields, self.settings)
         retry_key = _digest(owner, idempotency_key) if idempotency_key else ""
         fingerprint = _digest(schema.kind, request) if retry_key else ""
-        if not (accepted := self.ledger.retried(retry_key) if retry_key else None):
+        accepted = self.ledger.retried(retry_key) if retry_key else None
+        if not accepted:
             self.store.require_room()
             job_id = uuid.uuid4().hex
             request, cost_s, warnings = self._prepared(schema, request, _Finder(self.lookup, owner, job_id))
@@ -92,7 +93,8 @@ class Submitter:
 
     def record_refusal(self, owner: str, kind: str, message: str, run_id: str) -> JobRecord:
         self.store.require_room()
-        self.ledger.submit(job := Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True, run_id=run_id))
+        job = Submission(uuid.uuid4().hex, kind, owner, QUICK, held=True, run_id=run_id)
+        self.ledger.submit(job)
         self.ledger.refuse(job.job_id, message)
         return self.lookup.find(owner, job.job_id)
 

@@ -21,14 +21,19 @@ def notes_table(notes: list[Note]) -> pa.Table:
 
 
 def note_warnings(notes: list[Note], n_radar: int = 0) -> list[str]:
-    warnings = [f"{n_radar} radar measurements were recognised but are not used"] * bool(n_radar)
-    more = [f"{len(notes) - _SHOWN_NOTES} more lines are listed in the table 'notes'"] * (len(notes) > _SHOWN_NOTES)
-    return warnings + [str(note) for note in notes[:_SHOWN_NOTES]] + more
+    warnings = []
+    if n_radar:
+        warnings.append(f"{n_radar} radar measurements were recognised but are not used")
+    warnings += [str(note) for note in notes[:_SHOWN_NOTES]]
+    if len(notes) > _SHOWN_NOTES:
+        warnings.append(f"{len(notes) - _SHOWN_NOTES} more lines are listed in the table 'notes'")
+    return warnings
 
 
 def observation_from_json(fields: list[Any]) -> Observation:
     """JSON keeps an observation's fields in order, but makes lists of its tuples."""
     row = Observation(*fields)
     place: Any = row.place
-    place = place and (Site(*place) if len(place) == 3 else Offset(tuple(place[0]), place[1]))
+    if place:
+        place = Site(*place) if len(place) == 3 else Offset(tuple(place[0]), place[1])
     return row._replace(designations=tuple(row.designations), time_utc=Reading(*row.time_utc), place=place)

@@ -24,17 +24,17 @@ _CENTRAL_FORCES = {"j2", "central_force"}
 def _preset(request: Request, tick: Tick) -> Bodies:
     name, units = request.get("preset"), UNITS[request["units"]]
     if name in DATED_PRESETS:
-        epoch, orbits = (
-            request.get("epoch_jd_tdb", J2000_JD),
-            [orbit_from_json(each) for each in request.get("orbits", ())],
-        )
+        epoch = request.get("epoch_jd_tdb", J2000_JD)
+        orbits = [orbit_from_json(each) for each in request.get("orbits", ())]
         bodies = planets(units, epoch, outer=name == "outer-planets", moon=request["moon"], orbits=orbits, tick=tick)
         return bodies._replace(states=to_ecliptic(bodies.states)) if request.get("axes") == "ecliptic" else bodies
     if name is None:
         return Bodies([], np.empty(0), np.empty((0, 6)), np.empty(0))
     if name == "binary-star-planet":
         return binary_star_planet(units)
-    return (figure_eight if name == "figure-eight" else pythagorean)(units.G)
+    if name == "figure-eight":
+        return figure_eight(units.G)
+    return pythagorean(units.G)
 
 
 def _primary(name: str, places: dict[str, int], masses: Floats, states: Floats) -> tuple[float, Floats]:
@@ -68,18 +68,13 @@ def system_from_json(request: Request, tick: Tick, warnings: list[str] | None = 
     warnings = [] if warnings is None else warnings
     ready, given, gravity = _preset(request, tick), request.get("bodies", ()), UNITS[request["units"]].G
     names = [*ready.names, *(body["name"] for body in given)]
-    masses, radii = (
-        np.r_[known, [body[name] for body in given]]
-        for known, name in ((ready.masses, "mass"), (ready.radii, "radius"))
-    )
-    states, places = (
-        np.vstack([ready.states, np.zeros((len(given), 6))]),
-        {name: index for index, name in enumerate(names)},
-    )
+    masses = np.r_[ready.masses, [body["mass"] for body in given]]
+    radii = np.r_[ready.radii, [body["radius"] for body in given]]
+    states = np.vstack([ready.states, np.zeros((len(given), 6))])
+    places = {name: index for index, name in enumerate(names)}
     if len(places) < len(names):
-        raise InputError(
-            f"two bodies are named {quoted(next(name for index, name in enumerate(names) if places[name] != index))}"
-        )
+        repeated = next(name for index, name in enumerate(names) if places[name] != index)
+        raise InputError(f"two bodies are named {quoted(repeated)}")
     for index, body in enumerate(given, len(ready.names)):
         tick()
         if "position" in body:
@@ -88,7 +83,7 @@ def system_from_json(request: Request, tick: Tick, warnings: list[str] | None = 
         with naming(f"bodies.{index - len(ready.names)}"):
             earlier = masses[:index], states[:index]
             mass, origin = _primary(_primary_name(body, names, *earlier, warnings), places, *earlier)
-            gm = gravity * (mass + body["mass"] * (not request["fixed_center"]))
+            gm = gravity * (mass if request["fixed_center"] else mass + body["mass"])
             relative = conic_from_json(gm, body["elements"]).states()
             states[index] = origin + (from_ecliptic(relative) if has_tilted_elements(request) else relative)
     center = request.get("central_body")

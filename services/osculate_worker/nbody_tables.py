@@ -46,7 +46,8 @@ class Sheet:
         self._focus = system.names.index(about) if about in system.names else None
         wanted = request.get("elements", times * count <= _MOST_UNASKED_ELEMENTS)
         self._orbiting = np.delete(np.arange(count), system.center if self._focus is None else self._focus)
-        self._orbiting = self._orbiting[: count * wanted]
+        if not wanted:
+            self._orbiting = self._orbiting[:0]
         self._splits = np.cumsum([1, len(DRIFTS), 6 * count])
         self.width = int(self._splits[-1]) + len(_ELEMENTS) * len(self._orbiting)
 
@@ -54,8 +55,9 @@ class Sheet:
         """The states of the bodies about the focus, and the masses that govern their orbits."""
         own, moving = system.masses[self._orbiting], not system.forces.fixed_center
         if self._focus is not None:
-            fixed = not moving and self._focus == system.center
-            masses = system.masses[self._focus] + own * (not fixed)
+            masses = np.full(len(own), system.masses[self._focus])
+            if moving or self._focus != system.center:
+                masses = masses + own
             return states[:, self._orbiting] - states[:, self._focus, None], masses
         # About the barycentre, each body answers to all the others as if they were one, on the far side of it.
         total = system.masses.sum()

@@ -1,5 +1,6 @@
 """Stored orbits carried to the nights that were asked for, kept so that only the first search of a night pays."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -16,6 +17,7 @@ from osculate_worker.runner import Context
 
 # A night's table of this many orbits takes 30 MB.
 _ORBIT_NIGHTS_AT_ONCE = 131_072
+_NIGHTS_AT_ONCE = 8
 # Raised whenever a path changes, so that tables which an earlier build kept are not used.
 _DYNAMICS_REVISION = 2
 
@@ -61,7 +63,9 @@ class NightCache:
                 missing.append(night)
             else:
                 yield night, table
-        for some in np.array_split(missing, -(-len(missing) // 8)) if missing else ():
+        if not missing:
+            return
+        for some in np.array_split(missing, math.ceil(len(missing) / _NIGHTS_AT_ONCE)):
             made = carry_to_nights(store.get_table(part["key"]), some.tolist(), self._context.tick)
             for night, table in zip(some.tolist(), made, strict=True):
                 with suppress(FullError):

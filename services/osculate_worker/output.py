@@ -88,7 +88,8 @@ class SliceOutput:
         checkpoint.warn(summary.get("warnings", []))
         self._add_summary({name: value for name, value in summary.items() if name != "warnings"})
         if len(document := as_large_document(checkpoint.ending)) > _MOST_ENDING_BYTES:
-            self._store.put(key := f"{self._prefix}.ending.json", document)
+            key = f"{self._prefix}.ending.json"
+            self._store.put(key, document)
             checkpoint.ending, checkpoint.ending_key = {}, key
 
     def _add_summary(self, summary: dict[str, Any]) -> None:

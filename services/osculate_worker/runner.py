@@ -76,10 +76,8 @@ def runner_for(kind: str) -> Runner:
 
 def _ranges(costs: ArrayLike, seconds: float) -> list[slice]:
     totals = np.cumsum(costs)
-    count = max(1, int(totals[-1] / seconds))
-    ends = np.searchsorted(
-        totals, totals[-1] * np.arange(1, min(count, len(totals))) / min(count, len(totals)), side="right"
-    )
+    count = min(max(1, int(totals[-1] / seconds)), len(totals))
+    ends = np.searchsorted(totals, totals[-1] * np.arange(1, count) / count, side="right")
     return [slice(*pair) for pair in itertools.pairwise(np.unique(np.r_[0, ends, len(totals)]).astype(int).tolist())]
 
 

@@ -27,11 +27,10 @@ def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterato
             of_orbits = set(caveats_of(batch.orbits))
             warnings += [warning for warning in batch.warnings if warning not in of_orbits]
             warnings += [f"orbit_file: {note}" for note in batch.notes]
-            yield (
-                batch.orbits.take(wanted.possible_rows(name_index(batch.orbits["name"].to_pylist())))
-                if wanted
-                else batch.orbits
-            )
+            if wanted:
+                yield batch.orbits.take(wanted.possible_rows(name_index(batch.orbits["name"].to_pylist())))
+            else:
+                yield batch.orbits
 
 
 def _from_catalogue(parts: list[dict[str, Any]], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
@@ -46,7 +45,9 @@ def unresolved(request: Request) -> bool:
 
 def chosen_orbits(request: Request, context: Context) -> Batch:
     """What an unresolved request's file and names stand for."""
-    wanted, warnings, tables = Wanted(request["names"]) if "names" in request else None, list[str](), []
+    wanted = Wanted(request["names"]) if "names" in request else None
+    warnings: list[str] = []
+    tables = []
     if wanted and "orbit_parts" in request:
         built_in = table_of([] if "catalogue" in request else massive_asteroids())
         found: Iterable[pa.Table] = itertools.chain(
@@ -61,7 +62,8 @@ def chosen_orbits(request: Request, context: Context) -> Batch:
     if wanted:
         with naming("names"):
             rows, complaints = wanted.choose(orbits["name"].to_pylist())
-        orbits, warnings = orbits.take(rows), [f"names: {complaint}" for complaint in complaints] + warnings
+        orbits = orbits.take(rows)
+        warnings = [f"names: {complaint}" for complaint in complaints] + warnings
     return Batch(orbits, [], caveats_of(orbits) + warnings)
 
 

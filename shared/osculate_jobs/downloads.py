@@ -152,10 +152,14 @@ def _each_orbit(table: StoredTable, write: Callable[[Row], Any]) -> Iterator[lis
         or "a_au" not in table.columns
     ):
         raise InputError("this format needs the table elements of an ephemeris, about the Sun and in the ecliptic")
-    for keep in (False, True):
+
+    def written() -> Iterator[list[Any]]:
         for rows in table.rows():
-            written = [write(row) for row in rows if row["e"] is not None]
-            yield from [written] * keep
+            yield [write(row) for row in rows if row["e"] is not None]
+
+    for _ in written():
+        pass
+    yield from written()
 
 
 def _lines(table: StoredTable, write: Callable[[Row], str]) -> Iterator[bytes]:

@@ -206,13 +206,10 @@ class Ledger:
         self, lease: Lease, checkpoint: str, warnings: list[str], *, catalogue: dict[str, Any] | None = None
     ) -> bool:
         """A catalogue that the job has loaded is swapped in by the same stroke."""
-        published = catalogue and (
-            catalogue["name"],
-            version_folder(catalogue["version"]),
-            json.dumps(catalogue),
-            self._grace_s,
-        )
-        return bool(self.run("succeed", *lease, checkpoint, json.dumps(warnings), *(published or ())))
+        arguments: list[str | float] = [checkpoint, json.dumps(warnings)]
+        if catalogue:
+            arguments += [catalogue["name"], version_folder(catalogue["version"]), json.dumps(catalogue), self._grace_s]
+        return bool(self.run("succeed", *lease, *arguments))
 
     def fail(self, lease: Lease, code: str, message: str) -> bool:
         return bool(self.run("fail", *lease, json.dumps({"code": code, "message": message})))

@@ -61,18 +61,19 @@ def in_slices(orbits: pa.Table) -> Iterator[pa.Table]:
 
 
 def store_part(store: ResultStore, folder: str, number: int, orbits: pa.Table) -> dict[str, Any]:
-    store.put_table(key := f"{folder}/orbits.{number}.parquet", orbits)
-    epoch, uncertain = (
-        float(np.median(orbits["epoch_jd_tdb"].to_numpy())),
-        orbits["covariance"].null_count < len(orbits),
-    )
+    key = f"{folder}/orbits.{number}.parquet"
+    store.put_table(key, orbits)
+    epoch = float(np.median(orbits["epoch_jd_tdb"].to_numpy()))
+    uncertain = orbits["covariance"].null_count < len(orbits)
     part = {"key": key, "first": 0, "count": len(orbits), "epoch_jd_tdb": epoch, "uncertain": uncertain}
     if "samples" in orbits.column_names:
         part["samples"] = len(pc.list_flatten(orbits["samples"])) // (6 * len(orbits))
     caveats = caveats_of(orbits)
     if len(caveats) > _MOST_CAVEATS:
         caveats[_MOST_CAVEATS:] = ["more orbits had warnings when they were loaded; ask for them by name"]
-    return part | {"caveats": caveats} if caveats else part
+    if caveats:
+        part["caveats"] = caveats
+    return part
 
 
 def store_parts(store: ResultStore, folder: str, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:

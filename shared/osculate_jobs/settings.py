@@ -38,7 +38,8 @@ def _parse_number(name: str, text: str, kind: Any) -> float:
             return number
     except ValueError:
         pass
-    raise SettingsError(f"{name} must be a positive {'whole ' * (kind is int)}number, not {text!r}")
+    noun = "whole number" if kind is int else "number"
+    raise SettingsError(f"{name} must be a positive {noun}, not {text!r}")
 
 
 def _parse_store_url(text: str) -> str:

@@ -102,7 +102,8 @@ def _write_json(value: Any, sink: IO[bytes]) -> None:
 
 def as_large_document(fields: dict[str, Any]) -> bytes:
     """Written a member at a time, as the whole would for a moment be in memory three times over."""
-    _write_json({"format": FORMAT_VERSION, **fields}, sink := io.BytesIO())
+    sink = io.BytesIO()
+    _write_json({"format": FORMAT_VERSION, **fields}, sink)
     return sink.getvalue()
 
 
@@ -133,7 +134,9 @@ class ResultStore:
 
     def _flush(self, key: str) -> None:
         """obstore renames a finished file into place but does not sync it, and a record must never outlive its file."""
-        for path in (Path(key), *Path(key).parents) if self._local else ():
+        if not self._local:
+            return
+        for path in (Path(key), *Path(key).parents):
             descriptor = os.open(self._folder / path, os.O_RDONLY)
             try:
                 os.fsync(descriptor)

@@ -76,7 +76,8 @@ def _target(command: str) -> Request:
 
 def _numbers(given: Mapping[str, str], name: str, count: int) -> list[float]:
     if len(cells := given.get(name, "").split(",")) != count:
-        raise InputError(f"{name} needs {count} number{'s' * (count > 1)}")
+        noun = "numbers" if count > 1 else "number"
+        raise InputError(f"{name} needs {count} {noun}")
     return [read_number(cell.strip(), name) for cell in cells]
 
 
@@ -97,7 +98,7 @@ def _place(given: Mapping[str, str], observed: bool) -> Request:
 def _moment(text: str, name: str) -> str | float:
     if found := re.fullmatch(r"(?i)(?:JD *)?([\d.]+)", text):
         day = read_number(found[1], name)
-        return day + MJD_ZERO_JD * (day < _LARGEST_MJD)
+        return day + MJD_ZERO_JD if day < _LARGEST_MJD else day
     if found := re.fullmatch(r"(\d{4})-(\w{1,3})-(\d\d?)(.*)", text):
         month = str(MONTHS.index(found[2].title()) + 1) if found[2].title() in MONTHS else found[2]
         return f"{found[1]}-{month:0>2}-{found[3]:0>2}{found[4]}"
@@ -124,8 +125,8 @@ def _times(given: Mapping[str, str]) -> dict[str, Any]:
 
 def read_query(arguments: Mapping[str, str]) -> Query:
     given = {name.upper(): value.strip().strip("'\"").strip() for name, value in arguments.items()}
-    for name in sorted(given.keys() - {*_CHOICES, *_FREE, *_CUTOFFS}):
-        raise InputError(f"the setting {quoted(name)} is not supported")
+    if unknown := given.keys() - {*_CHOICES, *_FREE, *_CUTOFFS}:
+        raise InputError(f"the setting {quoted(min(unknown))} is not supported")
     settings = {name: given.get(name, choices[0]).upper() for name, choices in _CHOICES.items()}
     for name, value in settings.items():
         if value not in _CHOICES[name]:
@@ -141,8 +142,10 @@ def read_query(arguments: Mapping[str, str]) -> Query:
     if not observed:
         request["frame"] = "ecliptic" if settings["REF_PLANE"].startswith("E") else "icrf"
     elif request["observer"] != "500":
-        request |= {"max_sun_el_deg": SUNSET_DEG} if settings["SKIP_DAYLT"] == "YES" else {}
-        request |= {"min_el_deg": cutoffs["ELEV_CUT"]} if "ELEV_CUT" in cutoffs else {}
+        if settings["SKIP_DAYLT"] == "YES":
+            request["max_sun_el_deg"] = SUNSET_DEG
+        if "ELEV_CUT" in cutoffs:
+            request["min_el_deg"] = cutoffs["ELEV_CUT"]
     else:
         cutoffs.pop("AIRMASS", None)
     low, high = _numbers({"SOLAR_ELONG": "0,180"} | given, "SOLAR_ELONG", 2)

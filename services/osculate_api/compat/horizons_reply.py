@@ -108,7 +108,8 @@ def _observed(table: pa.Table, query: Query, comet: bool) -> list[list[str]]:
     rows = [row for row in table.to_pylist() if _is_shown(row, query)]
     whole_minutes = "step" in query.request["times"] and all(row["time_utc"].endswith(":00.000Z") for row in rows)
     labels = ["T-mag" if comet and label == "APmag" else label for label in columns]
-    lines = [[" Date__(UT)__HR:MN" + ":SC.fff" * (not whole_minutes), " Date_________JDUT", " ", " ", *labels]]
+    date_label = " Date__(UT)__HR:MN" if whole_minutes else " Date__(UT)__HR:MN:SC.fff"
+    lines = [[date_label, " Date_________JDUT", " ", " ", *labels]]
     for row in rows:
         date = " " + _date(row["time_utc"])[: 17 if whole_minutes else None]
         lines.append(
@@ -120,8 +121,9 @@ def _observed(table: pa.Table, query: Query, comet: bool) -> list[list[str]]:
 def _geometric(table: pa.Table, query: Query) -> list[list[str]]:
     columns = dict(list(_VECTORS.items())[: 3 * int(query.settings["VEC_TABLE"])])
     if query.request["output"] == "elements":
-        relative = query.settings["TP_TYPE"] == "RELATIVE"
-        columns = _ELEMENTS | ({"Tp": lambda row: row["tp_jd_tdb"] - row["time_jd_tdb"]} if relative else {})
+        columns = dict(_ELEMENTS)
+        if query.settings["TP_TYPE"] == "RELATIVE":
+            columns["Tp"] = lambda row: row["tp_jd_tdb"] - row["time_jd_tdb"]
     dates = np.datetime_as_string(calendar_times(table["time_jd_tdb"].to_numpy() - J2000_JD + 5e-5 / DAY_S))
     return [["JDTDB", " Calendar Date (TDB)", *columns]] + [
         [f"{row['time_jd_tdb']:.9f}", f" A.D. {_date(date)[:-2]}", *(_cell(row, each) for each in columns.values())]
@@ -132,7 +134,9 @@ def _geometric(table: pa.Table, query: Query) -> list[list[str]]:
 def _major(name: str) -> str:
     if name == "ssb":
         return "Solar System Barycenter (0)"
-    return f"{name.title()}{' Barycenter' * (MAJOR_IDS[name] < 10)} ({MAJOR_IDS[name]})"
+    if MAJOR_IDS[name] < 10:
+        return f"{name.title()} Barycenter ({MAJOR_IDS[name]})"
+    return f"{name.title()} ({MAJOR_IDS[name]})"
 
 
 def _brightness(orbit: dict[str, Any]) -> list[str]:
@@ -166,7 +170,10 @@ def write_reply(query: Query, result: Checkpoint, table: pa.Table) -> str:
         f"Target body name: {target:32}{{source: Osculate, {', '.join(result.provenance['kernels'])}}}",
         f"Center body name: {_major(request.get('center', 'earth')):32}{{source: DE440}}",
         f"Center-site name: {site if isinstance(site, str) else '(user defined site)'}",
-        *([] if observed else ["Output units    : AU-D", "Output type     : GEOMETRIC"]),
+    ]
+    if not observed:
+        lines += ["Output units    : AU-D", "Output type     : GEOMETRIC"]
+    lines += [
         f"Reference frame : {frame}",
         *_brightness(orbit),
         _RULE,

@@ -75,8 +75,8 @@ def _planets(lookup: JobLookup, field: dict[str, float], observer: str) -> Itera
 
 def cone_search(lookup: JobLookup, arguments: Mapping[str, str]) -> Iterator[bytes]:
     given = _DEFAULTS | {name.lower(): value.strip() for name, value in arguments.items()}
-    for name in sorted(given.keys() - {*_DEFAULTS, *_OTHERS}):
-        raise InputError(f"the parameter {quoted(name)} is not supported")
+    if unknown := given.keys() - {*_DEFAULTS, *_OTHERS}:
+        raise InputError(f"the parameter {quoted(min(unknown))} is not supported")
     if (given["-refsys"], given["-mime"]) != ("EQJ2000", "votable") or not re.fullmatch("[01]{3}", given["-objfilter"]):
         raise InputError("-refsys must be EQJ2000, -mime votable, and -objFilter three digits of 0 or 1")
     if read_number(given["-filter"], "-filter") not in (0, 120):
@@ -94,13 +94,15 @@ def cone_search(lookup: JobLookup, arguments: Mapping[str, str]) -> Iterator[byt
     if not names and kinds != {"Planet"}:
         raise InputError("no catalogue is loaded")
     found: dict[str, dict[str, Any]] = {}
-    for name in names if kinds - {"Planet"} else ():
-        for match in ask(lookup, "field-search", {"catalogue": name, "observer": given["-loc"], "fields": [field]})[
-            1
-        ].to_pylist():
-            body = identity(match["object"])
-            found.setdefault(body, _row(match, "Comet" if is_comet(body.upper()) else "Asteroid"))
-    rows = [*found.values(), *(_planets(lookup, field, given["-loc"]) if "Planet" in kinds else ())]
+    if kinds - {"Planet"}:
+        for name in names:
+            _, matches = ask(lookup, "field-search", {"catalogue": name, "observer": given["-loc"], "fields": [field]})
+            for match in matches.to_pylist():
+                body = identity(match["object"])
+                found.setdefault(body, _row(match, "Comet" if is_comet(body.upper()) else "Asteroid"))
+    rows = list(found.values())
+    if "Planet" in kinds:
+        rows += _planets(lookup, field, given["-loc"])
     table = pa.Table.from_pylist([row for row in rows if row["class"] in kinds], _SCHEMA).sort_by("angdist")
     params = {"source": f"Osculate {__version__}", "catalogues": "; ".join(names)}
     return write_votable([table], "skybot", params, units={name: unit for name, (_, unit) in _COLUMNS.items()})

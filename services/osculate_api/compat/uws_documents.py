@@ -21,7 +21,10 @@ def phase_of(record: JobRecord) -> str:
 
 def _add(parent: Element, **texts: str | None) -> None:
     for name, text in texts.items():
-        SubElement(parent, f"uws:{name}", {"xsi:nil": "true"} if text is None else {}).text = text and xml_safe(text)
+        if text is None:
+            SubElement(parent, f"uws:{name}", {"xsi:nil": "true"})
+        else:
+            SubElement(parent, f"uws:{name}").text = xml_safe(text)
 
 
 def _add_run_id(parent: Element, record: JobRecord) -> None:
@@ -35,7 +38,8 @@ def as_xml(element: Element) -> bytes:
 
 
 def parameters_element(query: str) -> Element:
-    SubElement(element := Element("uws:parameters"), "uws:parameter", id="QUERY").text = xml_safe(query)
+    element = Element("uws:parameters")
+    SubElement(element, "uws:parameter", id="QUERY").text = xml_safe(query)
     return element
 
 

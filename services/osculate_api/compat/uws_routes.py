@@ -120,17 +120,15 @@ class _Service:
 
     def part(self, kind: str, job_id: str, part: str) -> Response:
         record = self._find(kind, job_id)
-        if part in ("parameters", "results"):
-            return _xml(
-                parameters_element(_query_of(record))
-                if part == "parameters"
-                else results_element(self._results(record))
-            )
+        if part == "parameters":
+            return _xml(parameters_element(_query_of(record)))
+        if part == "results":
+            return _xml(results_element(self._results(record)))
         texts = {
             "phase": phase_of(record),
             "executionduration": str(int(self.lookup.settings.deadline_seconds)),
             "destruction": iso_time(record.expires_at),
-            "error": record.error and record.error["message"],
+            "error": record.error["message"] if record.error else None,
             "owner": record.owner,
         }
         return Response(str(texts.get(part) or ""), mimetype="text/plain")

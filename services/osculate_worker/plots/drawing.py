@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Callable
 
 import matplotlib
 import numpy as np
@@ -13,32 +14,34 @@ from osculate_worker.plots.scenes import scene_of
 from osculate_worker.plots.style import STYLE
 from osculate_worker.plots.subject import Subject
 
-_PAINTERS = {
-    painter.__name__.replace("_", "-"): painter
-    for painter in (
-        *(
-            observing.residuals,
-            observing.arcs,
-            observing.sky,
-            observing.altitude,
-            observing.approaches,
-            observing.field,
-            clouds.cloud,
-        ),
-        *(motion.orbit, motion.paths, motion.elements, motion.energy, motion.zero_velocity, motion.convergence),
-        *(motion.third_law, flights.descent, flights.corridor, flights.footprint),
-    )
+_PAINTERS: dict[str, Callable[[Figure, Subject], None]] = {
+    "residuals": observing.residuals,
+    "arcs": observing.arcs,
+    "sky": observing.sky,
+    "altitude": observing.altitude,
+    "approaches": observing.approaches,
+    "field": observing.field,
+    "cloud": clouds.cloud,
+    "orbit": motion.orbit,
+    "paths": motion.paths,
+    "elements": motion.elements,
+    "energy": motion.energy,
+    "zero-velocity": motion.zero_velocity,
+    "convergence": motion.convergence,
+    "third-law": motion.third_law,
+    "descent": flights.descent,
+    "corridor": flights.corridor,
+    "footprint": flights.footprint,
 }
 
 
 def draw(subject: Subject, name: str, extension: str) -> bytes:
     if extension == "json":
         return json.dumps(as_json(scene_of(subject, name))).encode()
+    sink = io.BytesIO()
+    metadata = {"Software" if extension == "png" else "Creator": "Osculate"}
     with matplotlib.rc_context(STYLE), np.errstate(all="ignore"):
-        _PAINTERS[name](figure := Figure(), subject)
-        figure.savefig(
-            sink := io.BytesIO(),
-            format=extension,
-            metadata={"Software" if extension == "png" else "Creator": "Osculate"},
-        )
+        figure = Figure()
+        _PAINTERS[name](figure, subject)
+        figure.savefig(sink, format=extension, metadata=metadata)
     return sink.getvalue()

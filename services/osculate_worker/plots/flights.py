@@ -13,10 +13,8 @@ _OUTCOMES = ("landed", "crashed", "in_flight", "destroyed")
 def descent(figure: Figure, subject: Subject) -> None:
     figure.set_size_inches(9, 5)
     shown = {"time_s": "Time (s)", "airspeed_m_s": "Airspeed (m/s)", "deceleration_g": "Deceleration (g)"}
-    rows, events = (
-        subject.columns(name, "altitude_m", *shown, *more)
-        for name, more in (("trajectory", ()), ("events", ("event",)))
-    )
+    rows = subject.columns("trajectory", "altitude_m", *shown)
+    events = subject.columns("events", "altitude_m", *shown, "event")
     # A long coast above the air would squeeze the descent into a corner.
     felt = rows["altitude_m"][rows["deceleration_g"] >= 1e-4 * rows["deceleration_g"].max()]
     top = 1.15 * felt.max(initial=0) or np.inf

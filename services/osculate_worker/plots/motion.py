@@ -33,10 +33,14 @@ def _draw_scene(figure: Figure, scene: Scene) -> None:
     shown = [axis for axis in range(3) if axis != 2 - spread[::-1].argmin()]
     for index, track in enumerate([*bold, *(track for track in scene.tracks if track.faint)]):
         line = (track.points if track.line is None else track.line)[:, shown]
-        colour = (GREY if track.name else "C0") if track.faint else f"C{index}"
+        if not track.faint:
+            colour, width, alpha = f"C{index}", 1.5, 1.0
+        elif track.name:
+            colour, width, alpha = GREY, 0.7, 0.8
+        else:
+            colour, width, alpha = "C0", 0.7, 0.2
         # Joining points that are far apart along an orbit would draw chords that no body follows.
         sparse = len(line) > 20 and np.median(norm(np.diff(line, axis=0))) > 0.15 * np.ptp(line, axis=0).max()
-        width, alpha = (0.7, 0.8 if track.name else 0.2) if track.faint else (1.5, 1)
         if not track.name:
             # A sampled orbit may reach very far, so it does not widen the view.
             axes.add_artist(Line2D(*line.T, color=colour, linewidth=width, alpha=alpha))
@@ -69,10 +73,8 @@ def paths(figure: Figure, subject: Subject) -> None:
 
 
 def elements(figure: Figure, subject: Subject) -> None:
-    panels, tracks = (
-        figure.subplots(len(_ELEMENTS), sharex=True),
-        subject.groups("elements", "object", "time_jd_tdb", *_ELEMENTS),
-    )
+    panels = figure.subplots(len(_ELEMENTS), sharex=True)
+    tracks = subject.groups("elements", "object", "time_jd_tdb", *_ELEMENTS)
     for axes, (name, label) in zip(panels, _ELEMENTS.items(), strict=True):
         for index, track in enumerate(tracks.values()):
             axes.plot(
@@ -126,11 +128,8 @@ def convergence(figure: Figure, subject: Subject) -> None:
     rows = subject.columns(
         "solutions", "mean_anomaly_deg", "eccentricity", "iterations", "converged", most=(size or 140) ** 2
     )
-    mean, e, counts = (
-        rows["mean_anomaly_deg"],
-        rows["eccentricity"],
-        np.where(rows["converged"], rows["iterations"], np.nan),
-    )
+    mean, e = rows["mean_anomaly_deg"], rows["eccentricity"]
+    counts = np.where(rows["converged"], rows["iterations"], np.nan)
     most = np.percentile(rows["iterations"], 99.5)
     if size and size > 1 and len(e) == size**2:
         marks = axes.pcolormesh(mean[:size], e[::size], counts.reshape(size, size), vmax=most, rasterized=True)
@@ -138,9 +137,9 @@ def convergence(figure: Figure, subject: Subject) -> None:
         marks = axes.scatter(mean, e, c=counts, vmax=most, s=60 if len(e) < 200 else 4)  # type: ignore[assignment]
     axes.plot(mean[~rows["converged"]], e[~rows["converged"]], "x", color="red", markersize=2 if size else 6)
     figure.colorbar(marks, label="Iterations", extend="max", ticks=MaxNLocator(integer=True, min_n_ticks=1))
-    title = f"Kepler's equation by the method {subject['method']}" + "; red did not converge" * (
-        not subject["converged"]
-    )
+    title = f"Kepler's equation by the method {subject['method']}"
+    if not subject["converged"]:
+        title += "; red did not converge"
     axes.set(title=title, xlabel="Mean anomaly (deg)", ylabel="Eccentricity")
 
 

@@ -46,7 +46,10 @@ def residuals(figure: Figure, subject: Subject) -> None:
         axes.scatter(times[~used], rows[name][~used].clip(-reach, reach), s=18, c="black", marker="x", linewidths=0.8)
         axes.set(ylabel=label, ylim=(-1.08 * reach, 1.08 * reach))
     who = as_text(fits[0]["name"]) if len(fits) == 1 else f"{subject.result.count('objects')} objects"
-    panels[0].set_title(f"{who}: observed minus computed" + "; crosses were not used" * (not used.all()))
+    title = f"{who}: observed minus computed"
+    if not used.all():
+        title += "; crosses were not used"
+    panels[0].set_title(title)
     name_colours(panels[0], named)
     return label_dates(panels[1])
 
@@ -66,10 +69,8 @@ def arcs(figure: Figure, subject: Subject) -> None:
 def _error_ellipses(axes: Axes, track: Columns, ra: np.ndarray, colour: str) -> None:
     turn = np.linspace(0, math.tau, 60)
     for row in evenly(len(ra), 8):
-        along, across = (
-            3 * track["sigma_major_arcsec"][row] * np.cos(turn),
-            3 * track["sigma_minor_arcsec"][row] * np.sin(turn),
-        )
+        along = 3 * track["sigma_major_arcsec"][row] * np.cos(turn)
+        across = 3 * track["sigma_minor_arcsec"][row] * np.sin(turn)
         offset = (along + 1j * across) * np.exp(1j * np.radians(track["sigma_pa_deg"][row])) / 3600
         dec = track["dec_deg"][row]
         axes.fill(
@@ -112,22 +113,24 @@ def sky(figure: Figure, subject: Subject) -> None:
 
 
 def altitude(figure: Figure, subject: Subject) -> None:
-    axes, tracks = (
-        figure.subplots(),
-        subject.groups("ephemeris", "object", "time_jd_utc", "el_deg", "sun_el_deg", "moon_el_deg"),
-    )
+    axes = figure.subplots()
+    tracks = subject.groups("ephemeris", "object", "time_jd_utc", "el_deg", "sun_el_deg", "moon_el_deg")
     longest = max(tracks.values(), key=lambda track: len(track["el_deg"]))
     fine = np.linspace(longest["time_jd_utc"][0], longest["time_jd_utc"][-1], 2000)
-    for least in (
-        _TWILIGHTS_DEG if 0 < np.diff(longest["time_jd_utc"]).max(initial=0) < _LONGEST_SHADED_STEP_DAYS else ()
-    ):
-        lit = np.interp(fine, longest["time_jd_utc"], longest["sun_el_deg"]) > least
-        axes.fill_between(dates(fine), 0, 90, where=lit, color="#f4b942", alpha=0.12, linewidth=0)
+    if 0 < np.diff(longest["time_jd_utc"]).max(initial=0) < _LONGEST_SHADED_STEP_DAYS:
+        for least in _TWILIGHTS_DEG:
+            lit = np.interp(fine, longest["time_jd_utc"], longest["sun_el_deg"]) > least
+            axes.fill_between(dates(fine), 0, 90, where=lit, color="#f4b942", alpha=0.12, linewidth=0)
     for index, track in enumerate([*tracks.values(), longest | {"el_deg": longest["moon_el_deg"]}]):
         times, is_moon = track["time_jd_utc"], index == len(tracks)
         # A filter leaves gaps, which a line must not cross.
         gaps = np.flatnonzero(np.diff(times) > 3 * np.median(np.diff(times, append=np.inf))) + 1
-        style = ":" if is_moon else ".-" if len(times) < 100 else "-"
+        if is_moon:
+            style = ":"
+        elif len(times) < 100:
+            style = ".-"
+        else:
+            style = "-"
         axes.plot(
             dates(np.insert(times, gaps, times[gaps])),
             np.insert(track["el_deg"], gaps, np.nan),
@@ -145,10 +148,8 @@ def altitude(figure: Figure, subject: Subject) -> None:
 
 
 def approaches(figure: Figure, subject: Subject) -> None:
-    axes, bodies = (
-        figure.subplots(),
-        subject.groups("approaches", "body", "time_jd_tdb", "distance_km", "distance_sigma_km", "impact"),
-    )
+    axes = figure.subplots()
+    bodies = subject.groups("approaches", "body", "time_jd_tdb", "distance_km", "distance_sigma_km", "impact")
     for index, rows in enumerate(bodies.values()):
         times, distance = dates(rows["time_jd_tdb"]), rows["distance_km"] / AU_KM
         axes.errorbar(
@@ -177,16 +178,12 @@ def field(figure: Figure, subject: Subject) -> None:
     ).items()
     given, axes = subject.request["fields"][number], figure.subplots()
     figure.set_size_inches(6.5, 6)
-    centre, toward = (
-        np.radians([given["ra_deg"], given["dec_deg"]]),
-        direction(*np.radians([rows["ra_deg"], rows["dec_deg"]])),
-    )
-    across, apart = (
-        rotate(east_and_north(*centre), toward),
-        np.degrees(np.arccos((toward @ direction(*centre)).clip(-1, 1))),
-    )
+    centre, radius = np.radians([given["ra_deg"], given["dec_deg"]]), given["radius_deg"]
+    toward = direction(*np.radians([rows["ra_deg"], rows["dec_deg"]]))
+    across = rotate(east_and_north(*centre), toward)
+    apart = np.degrees(np.arccos((toward @ direction(*centre)).clip(-1, 1)))
     east, north = (across * (apart / np.maximum(np.hypot(*across.T), 1e-15))[:, None]).T
-    axes.add_patch(Circle((0, 0), radius := given["radius_deg"], fill=False, color=GREY))
+    axes.add_patch(Circle((0, 0), radius, fill=False, color=GREY))
     axes.scatter(east, north, s=(5 * (23 - np.nan_to_num(rows["v_mag"], nan=21))).clip(3, 80), linewidths=0)
     motion = np.array([rows[rate][:_MATCHES_NAMED] for rate in rates])
     motion *= 0.1 * radius / np.hypot(*motion).max()

@@ -46,7 +46,8 @@ class Scene(NamedTuple):
 def _outline(gm: float, state: Floats) -> Floats:
     """A whole ellipse, or as much of any conic as lies near."""
     conic = elements_from_state(gm, state)
-    (toward, ahead), e, semilatus = conic.axes, float(conic.e), float(conic.q * (1 + conic.e))
+    toward, ahead = conic.axes
+    e, semilatus = float(conic.e), float(conic.q * (1 + conic.e))
     reach = max(1.5 * float(norm(state[:3])), (40 if e < 1 else 6) * float(conic.q))
     widest = math.acos(max(-1.0, min(1.0, (semilatus / reach - 1) / max(e, 1e-12))))
     true = widest * np.sin(np.linspace(-math.pi / 2, math.pi / 2, 400))[:, None]
@@ -152,10 +153,8 @@ def _lone_track(subject: Subject, name: str, *columns: str) -> Track:
 
 
 def _flight(subject: Subject) -> Scene:
-    track, last = (
-        _lone_track(subject, "vehicle", "time_s", "x_m", "y_m", "z_m"),
-        subject.columns("trajectory", "altitude_m", most=2),
-    )
+    track = _lone_track(subject, "vehicle", "time_s", "x_m", "y_m", "z_m")
+    last = subject.columns("trajectory", "altitude_m", most=2)
     radius_km = (norm(track.points[-1]) - last["altitude_m"][-1]) / 1000
     return Scene(
         "The flight, in axes that turn with the planet",
@@ -175,7 +174,7 @@ def scene_of(subject: Subject, name: str) -> Scene:
         return Scene(f"Paths about {subject['center']}, {subject['frame']} axes", [*tracks, centre], "au", "JD")
     if subject.kind == "nbody":
         tracks, units = _tracks(subject, "trajectory", "body", ("t", "x", "y", "z")), subject["units"]
-        title = "Paths" + f" of the first {MOST_OBJECTS} bodies" * (subject["n_bodies"] > MOST_OBJECTS)
+        title = f"Paths of the first {MOST_OBJECTS} bodies" if subject["n_bodies"] > MOST_OBJECTS else "Paths"
         return Scene(title, tracks, _LENGTH_UNITS.get(units, ""), _TIME_UNITS.get(units, ""))
     if subject.kind == "two-body":
         gm, state = subject["gm"], np.array(subject["state"])

@@ -43,7 +43,8 @@ def dates(jd: Floats) -> np.ndarray:
 
 
 def label_dates(axes: Axes, label: str = "UTC") -> None:
-    axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=9))
+    locator = AutoDateLocator(minticks=3, maxticks=9)
+    axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     axes.set_xlabel(label)
 

@@ -42,7 +42,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         file.seek(0)
         file_format, batches = open_orbits(cast(BinaryIO, file), context.settings.max_catalogue_bytes)
         for number, batch in enumerate(_in_parts(batches, lambda: context.report(0.99 * file.tell() / size))):
-            parts.append(part := store_part(context.store, version_folder(context.job_id), number, batch.orbits))
+            part = store_part(context.store, version_folder(context.job_id), number, batch.orbits)
+            parts.append(part)
             context.store.put_mapped(names_key(part), pa.table({"entry": name_index(batch.orbits["name"].to_pylist())}))
             notes += batch.notes
             warnings += batch.warnings

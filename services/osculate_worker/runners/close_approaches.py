@@ -52,7 +52,8 @@ def _risk(request: Request, orbit: Orbit, count: int, context: Context) -> tuple
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of objects done."""
-    targets, window = Targets(request, context.store), (request["start_jd_tdb"], request["stop_jd_tdb"])
+    targets = Targets(request, context.store)
+    window = request["start_jd_tdb"], request["stop_jd_tdb"]
     costs, samples = approach_costs_s(request), wanted_samples(request)
     for rows in blocks_by_cost(costs, state or 0):
         orbits = targets[rows]

@@ -31,15 +31,16 @@ _MOST_NAMED = 20
 
 
 def split(request: Request, context: Context) -> list[Request]:
-    return (
-        [] if request["n_objects"] < 2 else [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
-    )
+    if request["n_objects"] < 2:
+        return []
+    return [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
 
 
 def _filtered(table: pa.Table, request: Request) -> pa.Table:
     """A magnitude that is not known is not known to be too faint."""
     for name in FILTERS.keys() & request.keys():
-        within = (pc.greater_equal if name.startswith("min") else pc.less_equal)(table[FILTERS[name]], request[name])
+        compare = pc.greater_equal if name.startswith("min") else pc.less_equal
+        within = compare(table[FILTERS[name]], request[name])
         table = table.filter(pc.and_(within.fill_null(True), table["ra_deg"].is_valid()))
     return table
 
@@ -61,11 +62,15 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the first object and the first time still to be done."""
     times, options = to_instants(request["times"]), to_options(request)
     targets, costs = request.get("bodies") or Targets(request, context.store), orbit_costs_s(request)
-    count, dynamics = len(costs) or len(request["bodies"]), options.dynamics if len(costs) else None
+    count = len(costs) or len(request["bodies"])
+    dynamics = options.dynamics if len(costs) else None
     name = "ephemeris" if options.output == "observer" else options.output
     summary: dict[str, Any] = {"n_objects": request["n_objects"] or count, "n_times": len(times)}
     observed = options.output == "observer"
-    summary |= {"on_ground": options.on_ground} if observed else {"center": options.center, "frame": options.axes}
+    if observed:
+        summary["on_ground"] = options.on_ground
+    else:
+        summary |= {"center": options.center, "frame": options.axes}
     uses_utc = observed or request["times"]["scale"] == "utc"
     caveats = force_caveats(dynamics) + time_caveats(times, uses_utc=uses_utc, on_ground=options.on_ground)
     source = provenance(dynamics)
@@ -75,7 +80,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     start, first_time = state or (0, 0)
     for first in range(start, count, size):
         block = targets[first : first + size]
-        summary |= {"orbit": orbit_to_json(block[0])} if request["n_objects"] == 1 else {}
+        if request["n_objects"] == 1:
+            summary["orbit"] = orbit_to_json(block[0])
         if observed and any(isinstance(each, Orbit) and each.samples is not None for each in block):
             summary["has_samples"] = True
         rough = _runoff_warnings(request, context, slice(first, first + size), block, times)

@@ -63,18 +63,22 @@ def _iterations(first_row: int, e: Floats, run: KeplerRun) -> pa.Table:
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of rows done, and of those that did not converge."""
-    (eccentricities, name, degrees), method = kepler_pairs(request), request["method"]
-    size, (done, failures) = _ROWS_PER_STEP if method == "auto" else _CLASSICAL_ROWS_PER_STEP, state or (0, 0)
+    eccentricities, name, degrees = kepler_pairs(request)
+    method = request["method"]
+    size = _ROWS_PER_STEP if method == "auto" else _CLASSICAL_ROWS_PER_STEP
+    done, failures = state or (0, 0)
     for first in range(done, len(degrees), size):
         e, given = eccentricities[first : first + size].copy(), degrees[first : first + size]
         solved = _solve(request, name, radians_of(given, e < 1), e, context.tick)
         done, failures = first + len(e), failures + int((~solved.converged).sum())
-        warning = f"{method} did not converge for {failures:,} of {done:,} rows; they hold its last iterate"
+        warnings = []
+        if failures and done == len(degrees):
+            warnings.append(f"{method} did not converge for {failures:,} of {done:,} rows; they hold its last iterate")
         yield Step(
             state=(done, failures) if done < len(degrees) else None,
             progress=done / len(degrees),
             provenance=plain_provenance(["point mass"]),
             tables={"solutions": _solutions(name, given, e, solved), "iterations": _iterations(first, e, solved)},
             summary={"method": method, "converged": not failures, "n_not_converged": failures},
-            warnings=[warning] * (failures > 0 and done == len(degrees)),
+            warnings=warnings,
         )

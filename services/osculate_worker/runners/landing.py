@@ -13,5 +13,7 @@ from osculate_worker.runner import Context, Step
 
 def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     flight = fly(to_case(request), request.get("output_step_s"), context.tick)
-    summary = flight.summary | ({"refinement": refinement(flight, context.tick)} if request["refine"] else {})
+    summary = dict(flight.summary)
+    if request["refine"]:
+        summary["refinement"] = refinement(flight, context.tick)
     yield Step(None, 1.0, landing_provenance(flight.case), flight.tables(), as_json(summary), flight.warnings)

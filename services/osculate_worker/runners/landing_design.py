@@ -18,14 +18,18 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     which = next((index for index, part in parts.items() if "area_m2" not in part), None)
     free = (name not in request["start"] for name in ("speed_m_s", "flight_path_angle_deg", "heading_deg"))
     found = design(case, Unknowns(which, *free), context.tick)
-    edges = found.corridor and found.corridor.edges
+    tables = dict(found.flight.tables())
+    edges = None
+    if found.corridor:
+        tables["corridor"] = found.corridor.table()
+        if found.corridor.edges:
+            edges = [asdict(edge) for edge in found.corridor.edges]
     summary = {
         "feasible": found.feasible,
         "reason": found.reason,
         "area_m2": case.vehicle.area_m2 if which is None else found.area_m2,
         "start": asdict(found.flight.case.start),
-        "corridor_edges": edges and [asdict(edge) for edge in edges],
+        "corridor_edges": edges,
         "flight": found.flight.summary,
     }
-    tables = found.flight.tables() | ({"corridor": found.corridor.table()} if found.corridor else {})
     yield Step(None, 1.0, landing_provenance(case), tables, as_json(summary), found.flight.warnings)

@@ -32,7 +32,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         done = min(first + size, end)
         trials, warnings = trials_and_warnings(case, spreads, request["seed"], first, done, context.tick)
         # A job that was accepted before loads were kept has to go on with the columns that it began with.
-        trials = trials if request.get("keeps_loads") else trials.drop_columns(LOAD_FIGURE)
+        if not request.get("keeps_loads"):
+            trials = trials.drop_columns(LOAD_FIGURE)
         yield Step(
             done if done < end else None,
             (done - start) / (end - start),

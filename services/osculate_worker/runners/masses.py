@@ -15,12 +15,14 @@ from osculate_worker.runner import Context, Step
 def _binary(request: Request, units: Units) -> dict[str, Any]:
     """What the angles leave unknown is None."""
     period, parallax, primary = request["period"], request["parallax_arcsec"], request.get("primary_mass")
-    function, total = (
-        third_law(units.G, semimajor_axis=units.au * request[name] / parallax, period=period).total_mass
-        if name in request
-        else None
-        for name in ("angular_axis_arcsec", "relative_axis_arcsec")
-    )
+
+    def mass_from(axis_arcsec: float | None) -> Any:
+        if axis_arcsec is None:
+            return None
+        return third_law(units.G, semimajor_axis=units.au * axis_arcsec / parallax, period=period).total_mass
+
+    function = mass_from(request.get("angular_axis_arcsec"))
+    total = mass_from(request.get("relative_axis_arcsec"))
     companion: Any = None
     if function is not None and total is not None:
         companion = total * request["angular_axis_arcsec"] / request["relative_axis_arcsec"]

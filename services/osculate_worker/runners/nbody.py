@@ -62,9 +62,12 @@ def _dating(request: Request, central_body: str) -> dict[str, Any]:
     """Where and when the trajectory of a preset from DE440 lies in the real solar system."""
     if request.get("preset") not in DATED_PRESETS:
         return {}
-    center = request.get(
-        "relative_to", central_body if request["fixed_center"] and request.get("frame") != "barycentric" else "ssb"
-    )
+    if "relative_to" in request:
+        center = request["relative_to"]
+    elif request["fixed_center"] and request.get("frame") != "barycentric":
+        center = central_body
+    else:
+        center = "ssb"
     return {
         "epoch_jd_tdb": request.get("epoch_jd_tdb", J2000_JD),
         "center": center,
@@ -117,9 +120,12 @@ class _Run:
         return self.simulation
 
     def _check_pace(self, simulation: Simulation, end_time: float) -> None:
-        steps, time = self.progress.pace_mark = self.progress.pace_mark or (self.progress.steps, simulation.time)
+        if not self.progress.pace_mark:
+            self.progress.pace_mark = self.progress.steps, simulation.time
+        steps, time = self.progress.pace_mark
         if self.rules.integrator in ADAPTIVE and self.progress.steps - steps >= _PACE_STEPS:
-            self.progress.pace_mark, limit = None, self.context.settings.max_work_seconds
+            self.progress.pace_mark = None
+            limit = self.context.settings.max_work_seconds
             seconds = (self.progress.steps - steps) * simulation.step_seconds
             if seconds * abs(end_time - simulation.time) > 2 * limit * abs(simulation.time - time):
                 raise InputError(
@@ -137,16 +143,15 @@ class _Run:
         )
         records = self.sheet.records(stretch)
         if progress.held is not None and self.schedule.order is not None:
-            stop_row = [-2 if simulation.direction < 0 else -1]
-            progress.held[
-                stop_row if simulation.stopped_by else self.schedule.order[progress.done :][: len(records)]
-            ] = records
+            if simulation.stopped_by:
+                stop_row = -2 if simulation.direction < 0 else -1
+                progress.held[[stop_row]] = records
+            else:
+                progress.held[self.schedule.order[progress.done :][: len(records)]] = records
             records = records[:0]
         progress.done = end if simulation.stopped_by else progress.done + len(stretch.times)
-        progress.steps, progress.events = (
-            progress.steps + simulation.steps - before,
-            progress.events + len(stretch.events),
-        )
+        progress.steps += simulation.steps - before
+        progress.events += len(stretch.events)
         progress.worst = np.fmax.reduce(np.vstack([progress.worst, stretch.drifts]))
         progress.rough = list(dict.fromkeys(progress.rough + simulation.rough_bodies))
         if self.rules.escapes == "remove" and any(
@@ -187,9 +192,12 @@ class _Run:
             while progress.done < self.schedule.count and seconds < _SECONDS_PER_STEP and rows < _ROWS_PER_STEP:
                 self.context.tick()
                 stretch, records, cost = self._stretch()
-                parts, events = [*parts, records], events + stretch.events
-                seconds, rows = seconds + cost, rows + stretch.states.size // 6
-                final_time = float(stretch.times[-1]) if len(stretch.times) else final_time
+                parts.append(records)
+                events += stretch.events
+                seconds += cost
+                rows += stretch.states.size // 6
+                if len(stretch.times):
+                    final_time = float(stretch.times[-1])
             if progress.events > self.context.settings.max_rows:
                 raise InputError(
                     f"encounter_distance: the events pass the limit of {self.context.settings.max_rows:,} rows"

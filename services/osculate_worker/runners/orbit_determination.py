@@ -85,12 +85,16 @@ def _summary(fit: Fit) -> dict[str, Any]:
         "neo_probability",
         "impact",
     )
+    orbit = samples_from = None
+    if fit.orbit:
+        orbit = orbit_to_json(fit.orbit)
+        samples_from = "ranging" if fit.ranged else "covariance"
     return {
         "name": fit.name,
         "verdict": fit.verdict,
         "reason": fit.reason,
-        "orbit": fit.orbit and orbit_to_json(fit.orbit),
-        "samples_from": fit.orbit and ("ranging" if fit.ranged else "covariance"),
+        "orbit": orbit,
+        "samples_from": samples_from,
         "n_observations": len(fit.residuals),
         **{name: as_json(getattr(fit, name)) for name in named},
     }
@@ -106,10 +110,11 @@ def _warnings(fit: Fit, several: bool) -> list[str]:
 
 def _samples_table(fit: Fit) -> pa.Table:
     count = len(fit.samples)
+    epoch = fit.orbit.epoch_jd_tdb if fit.orbit else None
     return pa.table(
         {
             "object": pa.array([fit.name] * count, pa.string()),
-            "time_jd_tdb": pa.array([fit.orbit and fit.orbit.epoch_jd_tdb] * count, pa.float64()),
+            "time_jd_tdb": pa.array([epoch] * count, pa.float64()),
             **dict(zip(STATE_COLUMNS, fit.samples.T, strict=True)),
         }
     )

@@ -41,10 +41,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         drift = np.abs(along[reached] - start).max(initial=0.0)
         tables["trajectory"] = pa.table({"t": times, **state_columns(states), "jacobi_constant": number_column(along)})
         summary |= {"jacobi_constant": start, "jacobi_error": drift}
-        constants, warnings = (
-            [start] * (start <= LARGEST_JACOBI_CONSTANT),
-            [f"{why}; rows beyond that are null" for why in endings],
-        )
+        constants = [start] if start <= LARGEST_JACOBI_CONSTANT else []
+        warnings = [f"{why}; rows beyond that are null" for why in endings]
         if drift > _NOTABLE_DRIFT * max(1, abs(start)):
             warnings.append(f"the Jacobi constant is off by up to {drift:.1e}, as after a very close pass of a primary")
     tables["zero_velocity_curves"] = _curves(mu, request.get("jacobi_constants", constants))

@@ -77,14 +77,16 @@ def _transfer_warnings(request: Request, state: Floats) -> list[str]:
 def _description(conic: Conic, state: Floats) -> dict[str, Any]:
     ends, distance = asymptotes(conic)._asdict(), norm(state[:3])
     angles = {f"{name}_deg": np.degrees(ends.pop(name)) for name in ("true_anomaly", "turning_angle")}
-    circular = math.sqrt(conic.gm / distance) if distance else None
+    circular = escape = None
+    if distance:
+        circular = math.sqrt(conic.gm / distance)
+        escape = circular * math.sqrt(2)
     return {
         "gm": conic.gm,
         "state": state,
         "elements": listed_elements(conic),
         "integrals": integrals(conic)._asdict(),
-        "speeds": {"now": norm(state[3:]), "circular": circular, "escape": circular and circular * math.sqrt(2)}
-        | speeds(conic)._asdict(),
+        "speeds": {"now": norm(state[3:]), "circular": circular, "escape": escape} | speeds(conic)._asdict(),
         "hodograph": hodograph(conic),
         "asymptotes": None if conic.closed else angles | ends,
         "mean_distance": mean_distances(conic),
@@ -96,7 +98,9 @@ def _description(conic: Conic, state: Floats) -> dict[str, Any]:
 
 
 def _timings(request: Request, conic: Conic) -> dict[str, Any]:
-    asked = {"time_inside": time_inside(conic, request["inside_radius"])} if "inside_radius" in request else {}
+    asked = {}
+    if "inside_radius" in request:
+        asked["time_inside"] = time_inside(conic, request["inside_radius"])
     if flight := request.get("flight"):
         with naming("flight"):
             for name, angle in flight.items():
@@ -111,13 +115,8 @@ def _expansions(request: Request, conic: Conic) -> dict[str, pa.Table]:
         tables["averages"] = pa.table({"power": powers, "over_time": number_column(time_average(conic, powers))})
     if terms := request.get("series_terms"):
         with naming("series_terms"):
-            columns = dict(
-                zip(
-                    ("radius_cos", "eccentric_anomaly_sin", "true_anomaly_sin"),
-                    fourier_series(conic.e, terms),
-                    strict=True,
-                )
-            )
+            names = ("radius_cos", "eccentric_anomaly_sin", "true_anomaly_sin")
+            columns = dict(zip(names, fourier_series(conic.e, terms), strict=True))
         tables["series"] = pa.table({"k": np.arange(terms + 1), **columns})
     return tables
 
@@ -131,8 +130,9 @@ def _both_bodies(request: Request, relative: Floats, times: Floats) -> Floats:
 
 
 def _masses(request: Request, conic: Conic) -> dict[str, Any]:
+    first, second = request["masses"]
     # Any time will do for the integrals, so long as it is not that of a collision.
-    (first, second), time = request["masses"], np.array([0.0 if conic.q or conic.since_periapsis else 1.0])
+    time = np.array([0.0 if conic.q or conic.since_periapsis else 1.0])
     pair = _both_bodies(request, conic.states(time), time)[0]
     return {
         "total": first + second,
@@ -167,11 +167,14 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     times = plain_times(request.get("times", [0.0]))
     for first in range(state or 0, len(times), _TIMES_PER_STEP):
         done = min(first + _TIMES_PER_STEP, len(times))
+        tables = _paths(request, conic, start, times[first:done])
+        if first == 0:
+            tables |= _expansions(request, conic)
         yield Step(
             state=done if done < len(times) else None,
             progress=done / len(times),
             provenance=plain_provenance(["point mass"]),
-            tables=_paths(request, conic, start, times[first:done]) | ({} if first else _expansions(request, conic)),
+            tables=tables,
             summary={} if first else as_json(summary),
             warnings=_transfer_warnings(request, start),
         )

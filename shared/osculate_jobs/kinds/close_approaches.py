@@ -20,13 +20,15 @@ _SECONDS_PER_BODY_DAY = 1e-7
 
 
 def wanted_samples(request: Request) -> int:
-    return request.get("samples", 1000 if request["n_objects"] <= _FEW_OBJECTS else 100) * (
-        "earth" in request["bodies"]
-    )
+    if "earth" not in request["bodies"]:
+        return 0
+    return request.get("samples", 1000 if request["n_objects"] <= _FEW_OBJECTS else 100)
 
 
 def _sample_count(request: Request, orbit: dict[str, Any]) -> int:
-    return wanted_samples(request) * ("covariance" in orbit or "samples" in orbit)
+    if "covariance" in orbit or "samples" in orbit:
+        return wanted_samples(request)
+    return 0
 
 
 def approach_costs_s(request: Request) -> Floats:

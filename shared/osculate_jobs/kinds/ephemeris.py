@@ -88,7 +88,8 @@ class EphemerisSchema(TargetsSchema):
         """How many rows pass a filter is known only as they are made."""
         times = count_times(request.get("times"))
         if objects * times > settings.max_rows and not FILTERS.keys() & request.keys():
-            size = f"{times:,} times for {objects:,} object{'s' * (objects != 1)} make {objects * times:,} rows"
+            noun = "object" if objects == 1 else "objects"
+            size = f"{times:,} times for {objects:,} {noun} make {objects * times:,} rows"
             raise ValidationError(f"{size}, which passes the limit of {settings.max_rows:,}.", "times")
 
     def require_size(self, request: Request, settings: Settings) -> None:

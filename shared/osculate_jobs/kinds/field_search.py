@@ -84,4 +84,7 @@ class FieldSearchSchema(TargetsSchema):
             raise ValidationError(why, f"fields.{evenly.argmax()}.radius_deg")
         nights = len({int(field["time_jd_utc"]) for field in request["fields"]})
         kept = "catalogue" in request and "names" not in request and nights <= settings.kept_nights
-        return SECONDS_PER_MATCH * expected_matches(request).sum() + (0 if kept else carrying_cost_s(request).sum())
+        seconds = SECONDS_PER_MATCH * expected_matches(request).sum()
+        if not kept:
+            seconds += carrying_cost_s(request).sum()
+        return seconds

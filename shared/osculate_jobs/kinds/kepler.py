@@ -76,13 +76,13 @@ class KeplerSchema(KindSchema):
 
     @post_load
     def _check(self, request: Request, **_: Any) -> Request:
-        name = require_one_of(request, *ANOMALIES, "map")
-        if ("eccentricity" in request) == (name == "map"):
-            raise ValidationError(
-                "A map sets its own." if name == "map" else "Missing data for required field.", "eccentricity"
-            )
-        if name == "map":
+        if require_one_of(request, *ANOMALIES, "map") == "map":
+            if "eccentricity" in request:
+                raise ValidationError("A map sets its own.", "eccentricity")
             return request
+        if "eccentricity" not in request:
+            raise ValidationError("Missing data for required field.", "eccentricity")
+        name = next(name for name in ANOMALIES if name in request)
         counts = len(request["eccentricity"]), len(request[name])
         if 1 < min(counts) < max(counts):
             raise ValidationError(f"Has {counts[1]} items, but eccentricity has {counts[0]}.", name)
@@ -105,5 +105,7 @@ class KeplerSchema(KindSchema):
         if request["trace"] and method != "auto":
             most = request["max_iterations"]
             require_rows(pairs * most, f"{pairs:,} traces of up to {most:,} steps could", "max_iterations", settings)
-        idle = "first_guess" in request and method not in GUESSING_METHODS
-        return Prepared(request, pairs * _SECONDS_PER_PAIR[method], [f"first_guess has no effect on {method}"] * idle)
+        warnings = []
+        if "first_guess" in request and method not in GUESSING_METHODS:
+            warnings.append(f"first_guess has no effect on {method}")
+        return Prepared(request, pairs * _SECONDS_PER_PAIR[method], warnings)

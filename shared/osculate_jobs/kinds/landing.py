@@ -52,6 +52,20 @@ def flight_seconds(request: Request) -> float:
     return _SECONDS_PER_FLIGHT + _SECONDS_PER_LAYER * len(case.planet.atmosphere.layers)
 
 
+def _setup_warnings(request: Request) -> list[str]:
+    planet, integrator = request["planet"], request.get("integrator", "adaptive")
+    warnings = []
+    idle = "step" if integrator == "adaptive" else "tolerance"
+    if idle in request:
+        warnings.append(f"{idle} has no effect on the {integrator} method")
+    if "name" not in planet and "atmosphere" not in planet:
+        warnings.append("the planet was given no atmosphere")
+    lowest = planet.get("atmosphere", {}).get("altitude_m", [0])[0]
+    if lowest > 0:
+        warnings.append(f"the table begins at {lowest:g} m; its lowest layer is carried down to the ground")
+    return warnings
+
+
 def _frame_warnings(request: Request) -> list[str]:
     """Far out, keeping pace with the ground is itself a launch, which is rarely what a slow start means."""
     case, given = to_case(request), request["start"]
@@ -89,8 +103,11 @@ class _FlightSchema(KindSchema):
             raise ValidationError(f"Passes the limit of {MOST_TABLE_ROWS:,} lines of 500 characters.", "atmosphere_csv")
 
     def _check_unknowns(self, request: Request) -> None:
-        for field in areas_left_out(request) + ["start.speed_m_s"] * ("speed_m_s" not in request["start"]):
-            raise ValidationError("Missing data for required field; landing-design can find it.", field)
+        missing = areas_left_out(request)
+        if "speed_m_s" not in request["start"]:
+            missing.append("start.speed_m_s")
+        if missing:
+            raise ValidationError("Missing data for required field; landing-design can find it.", missing[0])
 
     def _flights(self, request: Request) -> int:
         return 1
@@ -108,22 +125,11 @@ class _FlightSchema(KindSchema):
         return request
 
     def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
-        planet, integrator = request["planet"], request.get("integrator", "adaptive")
-        idle, lowest = (
-            "step" if integrator == "adaptive" else "tolerance",
-            planet.get("atmosphere", {}).get("altitude_m", [0])[0],
-        )
-        warnings = {
-            f"{idle} has no effect on the {integrator} method": idle in request,
-            "the planet was given no atmosphere": not planet.keys() & {"name", "atmosphere"},
-            f"the table begins at {lowest:g} m; its lowest layer is carried down to the ground": lowest > 0,
-        }
         seconds = self._flights(request) * flight_seconds(request)
         if seconds > settings.max_work_seconds:
             limit = f"the limit of {settings.max_work_seconds:,.0f} s of work"
             raise ValidationError(f"The flights would take about {seconds:.2g} s, which passes {limit}.", "step")
-        said = [warning for warning, holds in warnings.items() if holds]
-        return Prepared(request, seconds, said + _frame_warnings(request))
+        return Prepared(request, seconds, _setup_warnings(request) + _frame_warnings(request))
 
 
 class LandingSchema(_FlightSchema):

@@ -37,10 +37,10 @@ class AtmosphereSchema(Schema):
     @validates_schema
     def _check(self, given: dict[str, Any], **_: Any) -> None:
         own = _MODEL_FIELDS[given["model"]]
-        for name in sorted(given.keys() - {"model", *own}):
-            raise ValidationError(f"Does not apply to the model {given['model']}.", name)
-        for name in sorted(set(own) - given.keys() - {"scale_height_m"}):
-            raise ValidationError("Missing data for required field.", name)
+        if stray := given.keys() - {"model", *own}:
+            raise ValidationError(f"Does not apply to the model {given['model']}.", min(stray))
+        if missing := set(own) - given.keys() - {"scale_height_m"}:
+            raise ValidationError("Missing data for required field.", min(missing))
 
 
 class PlanetSchema(Schema):
@@ -60,8 +60,9 @@ class PlanetSchema(Schema):
 
     @validates_schema
     def _check(self, given: dict[str, Any], **_: Any) -> None:
-        for name in () if "name" in given else sorted({"gm_m3_s2", "radius_m"} - given.keys()):
-            raise ValidationError("Needed for a planet that is not named.", name)
+        missing = {"gm_m3_s2", "radius_m"} - given.keys()
+        if missing and "name" not in given:
+            raise ValidationError("Needed for a planet that is not named.", min(missing))
 
 
 class PlanetField(fields.Field):
@@ -135,11 +136,13 @@ def to_planet(given: dict[str, Any]) -> Planet:
 
 
 def areas_left_out(request: Request) -> list[str]:
-    parts = {"vehicle": request["vehicle"]}
-    parts |= {
-        f"vehicle.parachutes.{index}": each for index, each in enumerate(request["vehicle"].get("parachutes", ()))
-    }
-    return [f"{path}.area_m2" for path, part in parts.items() if "area_m2" not in part]
+    paths = []
+    if "area_m2" not in request["vehicle"]:
+        paths.append("vehicle.area_m2")
+    for index, parachute in enumerate(request["vehicle"].get("parachutes", ())):
+        if "area_m2" not in parachute:
+            paths.append(f"vehicle.parachutes.{index}.area_m2")
+    return paths
 
 
 def to_case(request: Request) -> Case:

@@ -24,7 +24,10 @@ def _check_binary(request: Request) -> None:
     for name in ("semimajor_axis", "total_mass"):
         if name in request:
             raise ValidationError("Follows from a binary's angles, so cannot be given with them.", name)
-    for name in ("parallax_arcsec", "period", "angular_axis_arcsec" if "primary_mass" in request else "period"):
+    needed = ["parallax_arcsec", "period"]
+    if "primary_mass" in request:
+        needed.append("angular_axis_arcsec")
+    for name in needed:
         if name not in request:
             raise ValidationError("Needed for a binary.", name)
     axes = [request[name] for name in _AXES if name in request]

@@ -32,7 +32,8 @@ from osculate_jobs.kinds.targets import SOURCES, TargetsSchema
 from osculate_jobs.settings import Settings
 
 _DEFAULT_SAMPLES = 101
-_WHEN, _HOW_SHOWN = ("times", "duration", "samples"), ("frame", "relative_to", "elements", "elements_about")
+_WHEN = ("times", "duration", "samples")
+_HOW_SHOWN = ("frame", "relative_to", "elements", "elements_about")
 _DEFAULTS = {"integrator": "gauss-radau", "softening": 0.0, "fixed_center": False, "relativity": False, "moon": False}
 
 
@@ -131,8 +132,8 @@ class NbodySchema(TargetsSchema):
         if "frame" in request and "relative_to" in request:
             raise ValidationError("Give only one of frame and relative_to.")
         if "continue_job" in request:
-            for name in sorted(request.keys() - {"continue_job", *_WHEN, *_HOW_SHOWN}):
-                raise ValidationError("Is taken from the job that is continued.", name)
+            if stray := request.keys() - {"continue_job", *_WHEN, *_HOW_SHOWN}:
+                raise ValidationError("Is taken from the job that is continued.", min(stray))
             return request
         request = _DEFAULTS | {"collisions": "ignore" if "preset" in request else "stop"} | request
         if request.keys() & SOURCES:
@@ -150,7 +151,9 @@ class NbodySchema(TargetsSchema):
             ending = finder.result(request["continue_job"], self.kind).whole_ending(finder.store)
             if not ending:
                 raise InputError("That job was stopped by an event, so there is nothing to go on from.")
-        replaced = {*_WHEN, *(("frame", "relative_to") if {"frame", "relative_to"} & request.keys() else ())}
+        replaced = set(_WHEN)
+        if "frame" in request or "relative_to" in request:
+            replaced |= {"frame", "relative_to"}
         earlier = {name: value for name, value in ending["request"].items() if name not in replaced}
         return earlier | request | {"start_time": ending["time"], "carried": ending["carried"]}
 
@@ -162,5 +165,6 @@ class NbodySchema(TargetsSchema):
             return self.sized(self._continued(request, finder), settings)
         prepared = super().prepare(request, settings, finder)
         idle = "step" if request["integrator"] in ADAPTIVE else "tolerance"
-        prepared.warnings.extend([f"{idle} has no effect on {request['integrator']}"] * (idle in request))
+        if idle in request:
+            prepared.warnings.append(f"{idle} has no effect on {request['integrator']}")
         return prepared

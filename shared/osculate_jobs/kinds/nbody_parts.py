@@ -34,9 +34,11 @@ class BodySchema(Schema):
 
     @validates_schema
     def _check(self, body: dict[str, Any], **_: Any) -> None:
-        stray = "primary" if require_one_of(body, "position", "elements") == "position" else "velocity"
-        if stray in body:
-            raise ValidationError(f"Applies only with {'elements' if stray == 'primary' else 'position'}.", stray)
+        placed_by = require_one_of(body, "position", "elements")
+        if placed_by == "position" and "primary" in body:
+            raise ValidationError("Applies only with elements.", "primary")
+        if placed_by == "elements" and "velocity" in body:
+            raise ValidationError("Applies only with position.", "velocity")
 
 
 class CentralForceSchema(Schema):

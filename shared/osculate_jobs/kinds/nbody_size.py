@@ -46,9 +46,11 @@ class Schedule:
 
     def __init__(self, request: Request) -> None:
         self.start: float = request.get("start_time", 0.0)
-        self.count, self.order = request.get("samples", 0), None
-        self._duration, self._listed = request.get("duration", 0.0), None
-        self.backward = self.count * (self._duration < 0)
+        self.count = request.get("samples", 0)
+        self.order: np.ndarray | None = None
+        self._duration = request.get("duration", 0.0)
+        self._listed: Floats | None = None
+        self.backward = self.count if self._duration < 0 else 0
         if "times" in request:
             times = plain_times(request["times"])
             behind = times < self.start if (times > self.start).any() else times <= self.start
@@ -76,13 +78,20 @@ class Schedule:
 
 def count_bodies(request: Request) -> tuple[int, int]:
     """All of them, and those with mass."""
-    ready = PRESETS[request["preset"]].bodies + request["moon"] if "preset" in request else 0
+    ready = PRESETS[request["preset"]].bodies if "preset" in request else 0
+    if request["moon"]:
+        ready += 1
     given = request.get("bodies", ())
     return ready + len(given) + request["n_objects"], ready + sum(body["mass"] > 0 for body in given)
 
 
 def _orbit_timescale(elements: dict[str, float], gm: float) -> float:
-    a = elements["a"] if "a" in elements else elements["q"] / (1 - elements["e"]) if elements["e"] < 1 else -1
+    if "a" in elements:
+        a = elements["a"]
+    elif elements["e"] < 1:
+        a = elements["q"] / (1 - elements["e"])
+    else:
+        return math.inf
     return math.sqrt(a**3 / gm) if a > 0 and gm else math.inf
 
 
@@ -117,7 +126,8 @@ def placed_state(body: dict[str, Any]) -> Floats:
 
 def estimated_seconds(request: Request, settings: Settings) -> float:
     """Refuses a job that passes a limit."""
-    (bodies, sources), rules = count_bodies(request), to_rules(request)
+    bodies, sources = count_bodies(request)
+    rules = to_rules(request)
     if bodies > MOST_BODIES or sources * (bodies - (sources + 1) / 2) > MOST_PAIRS:
         limits = f"{MOST_BODIES:,} bodies and {MOST_PAIRS:,} pairs that attract"
         raise ValidationError(f"{bodies:,}, of which {sources:,} have mass, pass the limits of {limits}.", "bodies")
@@ -132,7 +142,9 @@ def estimated_seconds(request: Request, settings: Settings) -> float:
     steps = expected_steps(rules, schedule.length, max(timescale, 1e-200))
     seconds = (steps + count * look_steps(rules.integrator)) * step_seconds(rules.integrator, bodies, max(1, sources))
     if seconds > settings.max_work_seconds:
-        why = f"{steps:.2g} steps, set by {'step' if steps == schedule.length / (rules.step or math.inf) else cause}"
+        if steps == schedule.length / (rules.step or math.inf):
+            cause = "step"
+        why = f"{steps:.2g} steps, set by {cause}"
         limit = f"the limit of {settings.max_work_seconds:,.0f} s of work"
         raise ValidationError(
             f"About {why}, would take {seconds:.2g} s, which passes {limit}.",

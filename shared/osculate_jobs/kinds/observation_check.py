@@ -28,7 +28,8 @@ def count_records(text: str) -> int:
     """At most: XML takes many lines for one, and JSON may have all on one line."""
     if text.lstrip("\ufeff \r\n\t")[:1] in ("<", "[", "{"):
         return max(text.count("</"), text.count("\\n")) // 5 + text.count("{") + 1
-    return max(text.count("\n"), text.count("\r")) + (not text.endswith(("\n", "\r")))
+    line_ends = max(text.count("\n"), text.count("\r"))
+    return line_ends if text.endswith(("\n", "\r")) else line_ends + 1
 
 
 class ObservationCheckSchema(KindSchema):

@@ -47,7 +47,8 @@ class ObserverField(fields.Field):
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> str | dict[str, Any]:
         if isinstance(value, dict):
-            return (SpacecraftSchema() if "positions_km" in value else SiteSchema()).load(value)
+            schema = SpacecraftSchema() if "positions_km" in value else SiteSchema()
+            return schema.load(value)
         if not isinstance(value, str):
             raise ValidationError('Must be an MPC code as text, such as "568", or an object that gives a place.')
         try:

@@ -87,5 +87,7 @@ class TwoBodySchema(KindSchema):
         require_rows(count * (2 if "masses" in request else 1), f"{count:,} times", "times", settings)
 
     def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
-        warnings = ["units has no effect with gm"] * ("gm" in request and "units" in request)
+        warnings = []
+        if "gm" in request and "units" in request:
+            warnings.append("units has no effect with gm")
         return Prepared(request, count_plain_times(request.get("times")) * _SECONDS_PER_ROW, warnings)
