@@ -18,7 +18,7 @@ _AREAS_M2 = np.geomspace(1, 1e5, 21)
 _SPARE_AREA, _ROUNDING = 1.05, 1.002
 
 
-def _filled(request: dict[str, Any], area_m2: float, angle_deg: float) -> dict[str, Any]:
+def _filled(request: dict[str, Any], area_m2: float, angle_deg: float) -> Any:
     filled = copy.deepcopy(request)
     filled["vehicle"].get("parachutes", [filled["vehicle"]])[0]["area_m2"] = area_m2
     filled["start"]["flight_path_angle_deg"] = angle_deg

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -19,11 +19,13 @@ from osculate_jobs.broker import QUICK, queue_for
 from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import KindSchema, Prepared, Request, require_work
+from osculate_jobs.kinds.base import KindSchema, Prepared, Request, RequestT, require_work
 from osculate_jobs.kinds.checking import checked
 from osculate_jobs.ledger import Accepted, Submission
 from osculate_jobs.orbit_parts import store_parts
 from osculate_jobs.record import JobRecord, request_key
+from osculate_jobs.requests.catalogue import CatalogueRequest
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.store import FullError, ResultStore, as_document
 
 _LONGEST_IN_A_RECORD = 2048
@@ -68,7 +70,7 @@ class Submitter:
             raise ValidationError(f"Was used for a different request, job {accepted.record.id}.", "Idempotency-Key")
         return accepted.record
 
-    def _prepared(self, schema: KindSchema, request: Request, finder: "_Finder") -> Prepared:
+    def _prepared(self, schema: KindSchema[RequestT], request: RequestT, finder: "_Finder") -> Prepared[RequestT]:
         try:
             prepared = schema.prepare(request, self.settings, finder)
             require_work(prepared.cost_s, self.settings)
@@ -78,7 +80,7 @@ class Submitter:
             raise
         return prepared
 
-    def _create(self, job: Submission, request: Request) -> Accepted:
+    def _create(self, job: Submission, request: Mapping[str, object]) -> Accepted:
         """A request that a worker will resolve is kept in the store however short it is, to be written over there."""
         text = as_document({"request": request})
         if len(text) > _LONGEST_IN_A_RECORD or request.keys() & {"orbit_file", "orbit_parts"}:
@@ -104,7 +106,7 @@ class Submitter:
         self.store.put(f"{upload_folder(job_id)}/file", file)
         scratch = [upload_folder(job_id), version_folder(job_id)]
         job = Submission(job_id, CATALOGUE, owner, queue_for(size * _SECONDS_PER_BYTE), scratch=scratch)
-        return self._create(job, {"name": name}).record
+        return self._create(job, CatalogueRequest(name=name)).record
 
 
 @dataclass
@@ -133,7 +135,7 @@ class _Finder:
     def catalogues(self) -> list[Catalogue]:
         return self.lookup.catalogues()
 
-    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+    def stow(self, parts: Iterable[pa.Table]) -> list[OrbitPart]:
         self.lookup.ledger.require_room(self.owner)
         self.lookup.ledger.reserve(self.job_id)
         self.has_stowed = True

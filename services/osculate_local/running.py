@@ -24,6 +24,7 @@ from osculate_jobs.kinds.checking import checked, in_words
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.orbit_parts import store_parts
 from osculate_jobs.outputs import result_document
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 from osculate_worker.direct import NothingStored, run_directly
@@ -59,7 +60,7 @@ class _EarlierResult(NothingStored):
             raise InputError(f"that result is of kind {self._earlier.kind}, not {kind}")
         return self._earlier.result
 
-    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+    def stow(self, parts: Iterable[pa.Table]) -> list[OrbitPart]:
         return store_parts(self._own_store, uuid.uuid4().hex, parts)
 
 

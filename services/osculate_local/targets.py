@@ -19,7 +19,7 @@ _FILE_NAME = re.compile(r"\.(?:json|csv|dat|txt|gz)$", re.IGNORECASE)
 def as_orbit(given: Any) -> Any:
     if not isinstance(given, Orbit):
         return given
-    orbit = orbit_to_json(given)
+    orbit: Any = orbit_to_json(given)
     if not given.name:
         del orbit["name"]
     if given.samples is not None:

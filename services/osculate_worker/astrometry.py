@@ -1,6 +1,7 @@
 """What the two runners that read observations share."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypedDict
 
 import pyarrow as pa
 
@@ -11,7 +12,13 @@ from osculate.sky.sites import Site
 _SHOWN_NOTES = 10
 
 
-def file_summary(astrometry: Astrometry) -> dict[str, Any]:
+class FileSummary(TypedDict):
+    format: str
+    n_optical: int
+    n_radar: int
+
+
+def file_summary(astrometry: Astrometry) -> FileSummary:
     return {"format": astrometry.format, "n_optical": len(astrometry.observations), "n_radar": astrometry.n_radar}
 
 
@@ -30,7 +37,7 @@ def note_warnings(notes: list[Note], n_radar: int = 0) -> list[str]:
     return warnings
 
 
-def observation_from_json(fields: list[Any]) -> Observation:
+def observation_from_json(fields: Sequence[Any]) -> Observation:
     """JSON keeps an observation's fields in order, but makes lists of its tuples."""
     row = Observation(*fields)
     place: Any = row.place

@@ -11,6 +11,7 @@ from osculate.tabular import number_column
 from osculate.twobody.conics import conic_from_elements
 from osculate.twobody.domain import wrapped
 from osculate.twobody.elements import Conic
+from osculate_jobs.requests.any_units import PlainElementsJson
 
 STATE_NAMES = ("x", "y", "z", "vx", "vy", "vz")
 
@@ -20,7 +21,7 @@ def radians_of(degrees: Any, periodic: Any = True) -> Floats:
     return np.radians(np.where(periodic, wrapped(np.asarray(degrees, dtype=float), 360), degrees))
 
 
-def conic_from_json(gm: float, given: dict[str, float]) -> Conic:
+def conic_from_json(gm: float, given: PlainElementsJson) -> Conic:
     node = given["node_deg"]
     peri = given.get("peri_deg", given.get("peri_longitude_deg", node) - node)
     mean = given["mean_longitude_deg"] - node - peri if "mean_longitude_deg" in given else given.get("M_deg")

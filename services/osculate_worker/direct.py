@@ -11,9 +11,10 @@ from osculate.arrays import no_tick
 from osculate.errors import InputError
 from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import Prepared, Request
+from osculate_jobs.kinds.base import Prepared, RequestT
 from osculate_jobs.kinds.registry import KINDS
 from osculate_jobs.orbit_parts import store_parts
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 from osculate_worker.output import SliceOutput
@@ -35,22 +36,22 @@ class NothingStored:
     def catalogues(self) -> list[Catalogue]:
         return []
 
-    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+    def stow(self, parts: Iterable[pa.Table]) -> list[OrbitPart]:
         return store_parts(self.store, uuid.uuid4().hex, parts)
 
 
-def _all_steps(runner: Runner, request: Request, context: Context) -> Iterator[Step]:
+def _all_steps(runner: Runner[RequestT, Any, Any], request: RequestT, context: Context) -> Iterator[Step]:
     return runner.run(request, None, context)
 
 
 def run_directly(
     kind: str,
-    prepared: Prepared,
+    prepared: Prepared[RequestT],
     settings: Settings,
     store: ResultStore,
     report: Callable[[float], None] = lambda progress: None,
-    steps: Callable[[Runner, Request, Context], Iterator[Step]] = _all_steps,
-) -> tuple[Request, Checkpoint, str | None]:
+    steps: Callable[[Runner, Any, Context], Iterator[Step]] = _all_steps,
+) -> tuple[RequestT, Checkpoint, str | None]:
     """The resolved request, the result with its tables in the store, and why the job failed if it did."""
     runner, job_id = runner_for(kind), uuid.uuid4().hex
     context, request = Context(settings, store, job_id, no_tick, report), json.loads(json.dumps(prepared.request))
@@ -58,8 +59,13 @@ def run_directly(
     if resolved := runner.resolve(request, context):
         request = resolved.request
         output.checkpoint.warn(resolved.warnings)
-    shards, failure = runner.split(request, context), None
-    for index, shard in enumerate(shards := shards if len(shards) > 1 else [request]):
+    shards = runner.split(request, context)
+    if len(shards) > 1:
+        runner = runner._replace(run=runner.run_shard)
+    else:
+        shards = [request]
+    failure = None
+    for index, shard in enumerate(shards):
         for step in steps(runner, shard, context):
             output.add(step)
             report((index + step.progress) / len(shards))

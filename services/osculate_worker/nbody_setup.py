@@ -1,7 +1,5 @@
 """From an `nbody` request to the system that it describes."""
 
-from typing import Any
-
 import numpy as np
 
 from osculate.arrays import Floats, Tick
@@ -12,16 +10,16 @@ from osculate.nbody.presets import Bodies, binary_star_planet, figure_eight, pla
 from osculate.nbody.system import System, make_system
 from osculate.sky.frames import from_ecliptic, to_ecliptic
 from osculate.units import UNITS
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_parts import to_forces
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, has_tilted_elements, placed_state
+from osculate_jobs.requests.nbody import BodyJson, NbodyRequest
 from osculate_worker.conic_json import conic_from_json
 from osculate_worker.orbits import orbit_from_json
 
 _CENTRAL_FORCES = {"j2", "central_force"}
 
 
-def _preset(request: Request, tick: Tick) -> Bodies:
+def _preset(request: NbodyRequest, tick: Tick) -> Bodies:
     name, units = request.get("preset"), UNITS[request["units"]]
     if name in DATED_PRESETS:
         epoch = request.get("epoch_jd_tdb", J2000_JD)
@@ -47,7 +45,7 @@ def _primary(name: str, places: dict[str, int], masses: Floats, states: Floats) 
     return masses[index], states[index]
 
 
-def _primary_name(body: dict[str, Any], names: list[str], masses: Floats, states: Floats, warnings: list[str]) -> str:
+def _primary_name(body: BodyJson, names: list[str], masses: Floats, states: Floats, warnings: list[str]) -> str:
     if not len(masses):
         raise InputError("the first body has nothing to orbit; give it a position")
     if "primary" in body:
@@ -63,7 +61,7 @@ def _primary_name(body: dict[str, Any], names: list[str], masses: Floats, states
     return names[index]
 
 
-def system_from_json(request: Request, tick: Tick, warnings: list[str] | None = None) -> System:
+def system_from_json(request: NbodyRequest, tick: Tick, warnings: list[str] | None = None) -> System:
     """Any guess that had to be made is added to `warnings`."""
     warnings = [] if warnings is None else warnings
     ready, given, gravity = _preset(request, tick), request.get("bodies", ()), UNITS[request["units"]].G

@@ -13,8 +13,8 @@ from osculate.sky.frames import to_ecliptic
 from osculate.tabular import number_column
 from osculate.twobody.conics import listed_elements
 from osculate.twobody.elements import elements_from_state
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_size import has_tilted_elements
+from osculate_jobs.requests.nbody import NbodyRequest
 from osculate_worker.conic_json import state_columns
 
 _ELEMENTS = ("a", "q", "e", "i_deg", "node_deg", "peri_deg", "M_deg")
@@ -34,7 +34,7 @@ _EVENT_COLUMNS = pa.schema(
 class Sheet:
     """Turns states into a flat record for each time, which can be held and put in order, and records into tables."""
 
-    def __init__(self, request: Request, system: System, times: int) -> None:
+    def __init__(self, request: NbodyRequest, system: System, times: int) -> None:
         self._request, self._names, count = request, system.names, len(system.names)
         for field in ("relative_to", "elements_about"):
             allowed = (*system.names, "barycentre") if field == "elements_about" else system.names

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +11,7 @@ from osculate import __version__
 from osculate.ephemeris.night_tables import carry_to_nights
 from osculate.sky.kernels import asteroids_installed
 from osculate_jobs.catalogues import nights_folder
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.store import FullError, MissingError
 from osculate_worker.runner import Context
 
@@ -32,17 +32,17 @@ def carried(orbits: pa.Table, nights: list[int], context: Context) -> Iterator[t
 class NightCache:
     """The tables stand beside their orbits, and go when those do. Any that is missing is made again."""
 
-    def __init__(self, parts: list[dict[str, Any]], context: Context) -> None:
+    def __init__(self, parts: list[OrbitPart], context: Context) -> None:
         self._folder, self._context = nights_folder(parts[0]["key"].rpartition("/")[0]), context
         self._model = f"{__version__}-{_DYNAMICS_REVISION}-{'with' if asteroids_installed() else 'without'}-asteroids"
 
     def _night_folder(self, night: int) -> str:
         return f"{self._folder}/{night}-{self._model}"
 
-    def _key(self, part: dict[str, Any], night: int) -> str:
+    def _key(self, part: OrbitPart, night: int) -> str:
         return f"{self._night_folder(night)}/{part['key'].rpartition('/')[2]}.arrow"
 
-    def lacking(self, parts: list[dict[str, Any]], nights: list[int]) -> list[dict[str, Any]]:
+    def lacking(self, parts: list[OrbitPart], nights: list[int]) -> list[OrbitPart]:
         present = {key for night in nights for key in self._context.store.listing(self._night_folder(night))}
         return [part for part in parts if any(self._key(part, night) not in present for night in nights)]
 
@@ -54,7 +54,7 @@ class NightCache:
         for folder in others[self._context.settings.kept_nights - len(wanted) :]:
             store.remove_folder(folder)
 
-    def tables(self, part: dict[str, Any], nights: list[int]) -> Iterator[tuple[int, pa.Table]]:
+    def tables(self, part: OrbitPart, nights: list[int]) -> Iterator[tuple[int, pa.Table]]:
         store, missing = self._context.store, []
         for night in nights:
             try:

@@ -2,16 +2,16 @@
 
 import importlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
 from osculate.arrays import Tick
-from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.base import RequestT
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 
@@ -19,6 +19,9 @@ from osculate_jobs.store import ResultStore
 MOST_PATH_BYTES = 48 << 20
 
 _SECONDS_PER_SHARD, _MOST_SHARDS, _SECONDS_PER_BLOCK = 1.0, 128, 0.25
+
+_ShardT = TypeVar("_ShardT", bound=Mapping[str, object])
+_ChoreT = TypeVar("_ChoreT", bound=Mapping[str, object])
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,8 @@ class Context:
     report: Callable[[float], None]  # a tick that also gives the progress, for use within a long step
 
 
-class Resolved(NamedTuple):
-    request: Request
+class Resolved(NamedTuple, Generic[RequestT]):
+    request: RequestT
     warnings: list[str]
 
 
@@ -54,19 +57,28 @@ class Resolved(NamedTuple):
 TableReader: TypeAlias = Callable[[str, list[str]], pa.Table]
 
 
-class Runner(NamedTuple):
-    """A runner's module has `run`, and may have the others."""
+# Called with a request and the state of the last step that was saved, or None at the start.
+Run: TypeAlias = Callable[[RequestT, Any, Context], Iterator[Step]]
 
-    # Called with the request and the state of the last step that was saved, or None at the start.
-    run: Callable[[Request, Any, Context], Iterator[Step]]
+
+def _not_offered(request: object, state: Any, context: Context) -> Iterator[Step]:
+    raise NotImplementedError("this kind hands out no such work")
+
+
+class Runner(NamedTuple, Generic[RequestT, _ShardT, _ChoreT]):
+    """A runner's module has `run`, and may have the others: `chores` with `run_chore`, and `split` with `run_shard`."""
+
+    run: Run[RequestT]
     # A request with its files read and its names looked up, or None if it needs no more of that.
-    resolve: Callable[[Request, Context], Resolved | None] = lambda request, context: None
+    resolve: Callable[[RequestT, Context], Resolved[RequestT] | None] = lambda request, context: None
     # Requests to run on any workers first, which only store things that `run` would otherwise make for itself.
-    chores: Callable[[Request, Context], list[Request]] = lambda request, context: []
+    chores: Callable[[RequestT, Context], list[_ChoreT]] = lambda request, context: []
+    run_chore: Run[_ChoreT] = _not_offered
     # Requests to run on any workers in place of this one, whose results are joined in order. One or none is no split.
-    split: Callable[[Request, Context], list[Request]] = lambda request, context: []
+    split: Callable[[RequestT, Context], list[_ShardT]] = lambda request, context: []
+    run_shard: Run[_ShardT] = _not_offered
     # Summary fields that need the whole result.
-    conclude: Callable[[Request, TableReader], dict[str, Any]] = lambda request, read: {}
+    conclude: Callable[[RequestT, TableReader], dict[str, Any]] = lambda request, read: {}
 
 
 def runner_for(kind: str) -> Runner:

@@ -3,9 +3,10 @@
 import functools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import structlog
 from redis import RedisError
@@ -14,13 +15,12 @@ from osculate.errors import InputError
 from osculate_jobs.broker import LONG
 from osculate_jobs.catalogues import KIND as CATALOGUE
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.ledger import Lease, Ledger, shard_id
 from osculate_jobs.record import JobRecord, NewerFormatError, request_key
 from osculate_jobs.store import FullError, ResultStore, StoreError
 from osculate_worker.heartbeat import Heartbeat, LeaseLostError, StopNotice, StoppingError
 from osculate_worker.output import SliceOutput
-from osculate_worker.runner import Context, Step, runner_for
+from osculate_worker.runner import Context, Run, Step, runner_for
 from osculate_worker.sweeping import remove_kept_nights, remove_unused_parts
 
 # A job saves once early, so that it has rows to download by the time it shows progress.
@@ -41,16 +41,32 @@ class _Slice:
             self.output.count_rows = functools.partial(self.ledger.count_rows, lease)
         if record.untidy:
             remove_unused_parts(self.store, record, lease.attempt - 1)
-        self.request = self._resolved_request()
-
-    def _resolved_request(self) -> Request:
-        """Every attempt resolves a request to the same bytes, so it may be written over."""
-        document = self.store.get_request(self.record)
-        if resolved := self.runner.resolve(document["request"], self.context):
-            self.store.put_document(self.record.request_key, document := resolved._asdict())
-        if not self.record.checkpoint:
+        document = self.store.get_request(record)
+        if not record.parent:
+            document = self._resolved(document)
+        if not record.checkpoint:
             self.output.checkpoint.warn(document.get("warnings", []))
-        return document["request"]
+        self.request = document["request"]
+
+    def _resolved(self, document: dict[str, Any]) -> dict[str, Any]:
+        """Every attempt resolves a request to the same bytes, so it may be written over."""
+        if resolved := self.runner.resolve(document["request"], self.context):
+            document = resolved._asdict()
+            self.store.put_document(self.record.request_key, document)
+        return document
+
+    def _entry(self) -> Run:
+        """The runner's function for a job, a shard or a chore. Only the parent's record tells the last two apart."""
+        if not self.record.parent:
+            return self.runner.run
+        parent = self.ledger.get(self.record.parent)
+        if parent is None:
+            raise LeaseLostError
+        numbers = range(parent.first_shard, parent.first_shard + parent.shards)
+        if self.record.id not in (shard_id(parent.id, number) for number in numbers):
+            # Another worker has finished this chore, and the parent's record is now about its shards.
+            raise LeaseLostError
+        return self.runner.run_chore if parent.chores else self.runner.run_shard
 
     def _save(self, commit: Callable[[Lease, str, list[str]], bool], *, last: bool = True) -> None:
         key = self.output.save()
@@ -60,7 +76,7 @@ class _Slice:
             raise LeaseLostError
         self.output.note_commit(key)
 
-    def _fan_out(self, requests: list[Request], *, chores: bool) -> None:
+    def _fan_out(self, requests: Sequence[Mapping[str, object]], *, chores: bool) -> None:
         first = self.record.first_shard + self.record.shards
         ids = [shard_id(self.record.id, first + index) for index in range(len(requests))]
         queue = LONG if len(ids) > _MOST_QUICK_SHARDS else self.record.queue
@@ -78,12 +94,12 @@ class _Slice:
         resuming_s = ends_s[0] - worked_s / (len(ends_s) - 1)
         return not self.record.checkpoint or worked_s >= _WORK_PER_RESUMING * resuming_s
 
-    def _steps(self) -> Step:
+    def _steps(self, run: Run) -> Step:
         """Until the job or the slice ends; returns the last."""
         started, ends_s = time.monotonic(), list[float]()
         length_s = min(self.ledger.settings.slice_seconds, math.inf if self.record.queue == LONG else _QUICK_SLICE_S)
         first_rows_due = math.inf if self.record.checkpoint or self.record.parent else started + _FIRST_ROWS_S
-        for step in self.runner.run(self.request, self.output.checkpoint.state, self.context):
+        for step in run(self.request, self.output.checkpoint.state, self.context):
             self.output.add(step)
             ends_s.append(time.monotonic() - started)
             if step.state is None or self.heartbeat.notice.given or self._has_had_its_turn(ends_s, length_s):
@@ -117,7 +133,7 @@ class _Slice:
                 return self._fan_out(chores, chores=True)
             if len(requests := self.runner.split(self.request, self.context)) > 1:
                 return self._fan_out(requests, chores=False)
-        step = self._steps()
+        step = self._steps(self._entry())
         if step.failure:
             self._save(self.ledger.commit)
             raise InputError(step.failure)

@@ -3,7 +3,6 @@
 import io
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import pyarrow as pa
 from marshmallow import ValidationError
@@ -14,9 +13,10 @@ from osculate.formats.names import Wanted, name_index
 from osculate.formats.orbits.reading import open_orbits
 from osculate.formats.orbits.rows import Batch
 from osculate.orbit_table import ORBIT_SCHEMA, caveats_of, table_of, with_all_columns
-from osculate_jobs.kinds.base import Request, require_work
+from osculate_jobs.kinds.base import require_work
 from osculate_jobs.kinds.targets import TargetsSchema
 from osculate_jobs.orbit_parts import in_slices, names_key, store_parts
+from osculate_jobs.requests.orbits import OrbitPart, TargetsRequest, TargetsT, with_targets
 from osculate_jobs.store import ResultStore
 from osculate_worker.runner import Context, Resolved
 
@@ -33,17 +33,17 @@ def _from_file(text: str, wanted: Wanted | None, warnings: list[str]) -> Iterato
                 yield batch.orbits
 
 
-def _from_catalogue(parts: list[dict[str, Any]], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
+def _from_catalogue(parts: list[OrbitPart], wanted: Wanted, store: ResultStore) -> Iterator[pa.Table]:
     for part in parts:
         if len(rows := wanted.possible_rows(store.get_mapped(names_key(part))["entry"].to_numpy())):
             yield with_all_columns(store.get_table(part["key"]).take(rows))
 
 
-def unresolved(request: Request) -> bool:
+def unresolved(request: TargetsRequest) -> bool:
     return "orbit_file" in request or ("orbit_parts" in request and "names" in request)
 
 
-def chosen_orbits(request: Request, context: Context) -> Batch:
+def chosen_orbits(request: TargetsRequest, context: Context) -> Batch:
     """What an unresolved request's file and names stand for."""
     wanted = Wanted(request["names"]) if "names" in request else None
     warnings: list[str] = []
@@ -68,19 +68,19 @@ def chosen_orbits(request: Request, context: Context) -> Batch:
 
 
 def resolved(
-    schema: TargetsSchema, request: Request, targets: Request, warnings: list[str], context: Context
-) -> Resolved:
+    schema: TargetsSchema[TargetsT], request: TargetsT, targets: TargetsRequest, warnings: list[str], context: Context
+) -> Resolved[TargetsT]:
     """The request with `targets` in place of its file or names, checked against the limits."""
-    kept = {name: value for name, value in request.items() if name not in ("orbit_file", "names", "orbit_parts")}
+    request = with_targets(request, targets, in_place_of=["orbit_file", "names", "orbit_parts"])
     try:
-        prepared = schema.sized(kept | targets, context.settings)
+        prepared = schema.sized(request, context.settings)
         require_work(prepared.cost_s, context.settings)
     except ValidationError as error:
         raise InputError(f"{error.field_name}: ".removeprefix("_schema: ") + error.messages[0]) from None
     return Resolved(prepared.request, warnings)
 
 
-def resolve_targets(schema: TargetsSchema, request: Request, context: Context) -> Resolved | None:
+def resolve_targets(schema: TargetsSchema[TargetsT], request: TargetsT, context: Context) -> Resolved[TargetsT] | None:
     if not unresolved(request):
         return None
     whole = chosen_orbits(request, context)

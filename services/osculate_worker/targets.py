@@ -2,18 +2,17 @@
 
 import functools
 from collections.abc import Iterator
-from typing import Any
 
 import pyarrow as pa
 
 from osculate.orbit import Orbit
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.orbit_parts import orbits_in
+from osculate_jobs.requests.orbits import OrbitPart, TargetsRequest, TargetsT
 from osculate_jobs.store import ResultStore
 from osculate_worker.orbits import orbit_from_json
 
 
-def _narrowed(parts: list[dict[str, Any]], rows: slice) -> list[dict[str, Any]]:
+def _narrowed(parts: list[OrbitPart], rows: slice) -> list[OrbitPart]:
     kept, before = [], 0
     for part in parts:
         first, last = max(rows.start - before, 0), min(rows.stop - before, part["count"])
@@ -23,11 +22,14 @@ def _narrowed(parts: list[dict[str, Any]], rows: slice) -> list[dict[str, Any]]:
     return kept
 
 
-def for_rows(request: Request, rows: slice) -> Request:
+def for_rows(request: TargetsT, rows: slice) -> TargetsT:
     """The same request for some of its orbits."""
+    shard = request.copy()
     if "orbit_parts" in request:
-        return request | {"orbit_parts": _narrowed(request["orbit_parts"], rows)}
-    return request | {"orbits": request["orbits"][rows]}
+        shard["orbit_parts"] = _narrowed(request["orbit_parts"], rows)
+    else:
+        shard["orbits"] = request["orbits"][rows]
+    return shard
 
 
 @functools.lru_cache(maxsize=1)
@@ -37,10 +39,10 @@ def _stored_part(store: ResultStore, key: str) -> pa.Table:
 
 
 class Targets:
-    def __init__(self, request: Request, store: ResultStore) -> None:
+    def __init__(self, request: TargetsRequest, store: ResultStore) -> None:
         self._request, self._store = request, store
 
-    def part(self, part: dict[str, Any]) -> pa.Table:
+    def part(self, part: OrbitPart) -> pa.Table:
         return _stored_part(self._store, part["key"]).slice(part["first"], part["count"])
 
     def uncertainty_codes(self, rows: slice) -> list[str | None]:

@@ -1,9 +1,10 @@
 """A catalogue: an orbit file kept under a name. Each version has files of its own, which never change."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from osculate.errors import InputError, quoted
+from osculate_jobs.requests.orbits import OrbitPart
 
 KIND = "catalogue"
 NAME_PATTERN = "[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
@@ -15,7 +16,7 @@ class Catalogue(NamedTuple):
     file_format: str
     n_orbits: int
     n_passed_over: int
-    parts: list[dict[str, Any]]  # as a request's `orbit_parts`
+    parts: list[OrbitPart]
     loaded_at: float = 0.0
 
 

@@ -1,13 +1,7 @@
-"""Many orbits, kept in the result store as tables of one size, which a request lists as its `orbit_parts`.
-
-Each entry has a table's `key`, the `first` row and `count` to use, a typical `epoch_jd_tdb`, and whether any of its
-orbits is `uncertain`. It has `caveats` if reading its orbits warned of anything, and the mean number of `samples` if
-its table has that column.
-"""
+"""Many orbits, kept in the result store as tables of one size, which a request lists as its `orbit_parts`."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +10,7 @@ import pyarrow.compute as pc
 from osculate.arrays import Floats
 from osculate.orbit import Orbit
 from osculate.orbit_table import caveats_of, orbits_of, table_of
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.store import ResultStore
 
 ORBITS_PER_PART = 65_536
@@ -60,12 +55,12 @@ def in_slices(orbits: pa.Table) -> Iterator[pa.Table]:
     return (orbits.slice(first, ORBITS_PER_PART) for first in range(0, len(orbits), ORBITS_PER_PART))
 
 
-def store_part(store: ResultStore, folder: str, number: int, orbits: pa.Table) -> dict[str, Any]:
+def store_part(store: ResultStore, folder: str, number: int, orbits: pa.Table) -> OrbitPart:
     key = f"{folder}/orbits.{number}.parquet"
     store.put_table(key, orbits)
     epoch = float(np.median(orbits["epoch_jd_tdb"].to_numpy()))
     uncertain = orbits["covariance"].null_count < len(orbits)
-    part = {"key": key, "first": 0, "count": len(orbits), "epoch_jd_tdb": epoch, "uncertain": uncertain}
+    part: OrbitPart = {"key": key, "first": 0, "count": len(orbits), "epoch_jd_tdb": epoch, "uncertain": uncertain}
     if "samples" in orbits.column_names:
         part["samples"] = len(pc.list_flatten(orbits["samples"])) // (6 * len(orbits))
     caveats = caveats_of(orbits)
@@ -76,10 +71,10 @@ def store_part(store: ResultStore, folder: str, number: int, orbits: pa.Table) -
     return part
 
 
-def store_parts(store: ResultStore, folder: str, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+def store_parts(store: ResultStore, folder: str, parts: Iterable[pa.Table]) -> list[OrbitPart]:
     return [store_part(store, folder, number, orbits) for number, orbits in enumerate(parts)]
 
 
-def names_key(part: dict[str, Any]) -> str:
+def names_key(part: OrbitPart) -> str:
     """Of the index that stands beside a catalogue's part."""
     return f"{part['key']}.names"

@@ -25,6 +25,7 @@ from osculate.twobody.elements import elements_from_state
 from osculate_jobs.fitted_orbits import fitted_objects
 from osculate_jobs.kinds.ephemeris import to_options
 from osculate_jobs.kinds.times import to_instants
+from osculate_jobs.requests.ephemeris import EphemerisRequest
 from osculate_worker.plots.style import GREY, as_text, say_nothing_to_draw
 from osculate_worker.plots.subject import Subject
 from osculate_worker.targets import Targets
@@ -86,7 +87,7 @@ def _after_the_fit(subject: Subject) -> list[tuple[Orbit, Instants, EphemerisOpt
     return panels
 
 
-def _in_the_ephemeris(subject: Subject) -> list[tuple[Orbit, Instants, EphemerisOptions, str]]:
+def _in_the_ephemeris(subject: Subject[EphemerisRequest]) -> list[tuple[Orbit, Instants, EphemerisOptions, str]]:
     """At the first and last times for one object, and at the first for several."""
     orbits = _first_with_samples(Targets(subject.request, subject.store).each())
     times, options = to_instants(subject.request["times"]), to_options(subject.request)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from osculate_jobs.kinds.landing_parts import to_planet
+from osculate_jobs.requests.landing import DispersionRequest, FlightRequest
 from osculate_worker.plots.style import GREY, name_colours, say_nothing_to_draw
 from osculate_worker.plots.subject import Subject, rows_of
 
@@ -47,7 +48,7 @@ def descent(figure: Figure, subject: Subject) -> None:
     )
 
 
-def corridor(figure: Figure, subject: Subject) -> None:
+def corridor(figure: Figure, subject: Subject[FlightRequest]) -> None:
     groups = subject.groups("corridor", "flight_path_angle_deg", "speed_m_s", "peak_drag_n", "outcome")
     if all(len(rows["speed_m_s"]) == 1 for rows in groups.values()):
         across, label = "flight_path_angle_deg", "Launch angle (deg)"
@@ -70,7 +71,7 @@ def corridor(figure: Figure, subject: Subject) -> None:
     name_colours(axes, [f"{angle:g}°" for angle in groups if angle is not None])
 
 
-def footprint(figure: Figure, subject: Subject) -> None:
+def footprint(figure: Figure, subject: Subject[DispersionRequest]) -> None:
     axes, ellipse = figure.subplots(), subject["ellipse"]
     rows = subject.columns("trials", "on_ground", "outcome", "longitude_deg", "latitude_deg")
     if not len((rows := rows_of(rows, rows["on_ground"]))["outcome"]):

@@ -7,6 +7,8 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from osculate.arrays import norm
+from osculate_jobs.requests.kepler import KeplerRequest
+from osculate_jobs.requests.three_body import ThreeBodyRequest
 from osculate_worker.plots.scenes import Scene, scene_of
 from osculate_worker.plots.style import (
     GREY,
@@ -100,7 +102,7 @@ def energy(figure: Figure, subject: Subject) -> None:
     name_colours(axes, _DRIFTS.values())
 
 
-def zero_velocity(figure: Figure, subject: Subject) -> None:
+def zero_velocity(figure: Figure, subject: Subject[ThreeBodyRequest]) -> None:
     axes, mu = figure.subplots(), subject.request["mass_fraction"]
     figure.set_size_inches(8, 6)
     curves = subject.columns("zero_velocity_curves", "jacobi_constant", "curve", "x", "y", most=200_000)
@@ -123,7 +125,7 @@ def zero_velocity(figure: Figure, subject: Subject) -> None:
     name_colours(axes, [f"C = {level:.5f}" for level in levels[:12]])
 
 
-def convergence(figure: Figure, subject: Subject) -> None:
+def convergence(figure: Figure, subject: Subject[KeplerRequest]) -> None:
     axes, size = figure.subplots(), subject.request.get("map")
     rows = subject.columns(
         "solutions", "mean_anomaly_deg", "eccentricity", "iterations", "converged", most=(size or 140) ** 2

@@ -11,6 +11,7 @@ from matplotlib.patches import Circle
 from osculate.arrays import rotate
 from osculate.constants import AU_KM
 from osculate.sky.frames import direction, east_and_north
+from osculate_jobs.requests.field_search import FieldSearchRequest
 from osculate_worker.plots.style import (
     GREY,
     as_text,
@@ -171,7 +172,7 @@ def approaches(figure: Figure, subject: Subject) -> None:
     label_dates(axes, "TDB")
 
 
-def field(figure: Figure, subject: Subject) -> None:
+def field(figure: Figure, subject: Subject[FieldSearchRequest]) -> None:
     rates = ("ra_rate_cosdec_arcsec_h", "dec_rate_arcsec_h")
     ((number, rows),) = subject.groups(
         "matches", "field", "v_mag", "object", "ra_deg", "dec_deg", *rates, most=1

@@ -18,6 +18,7 @@ from osculate.sky.instants import Instants
 from osculate.sky.kernels import body_states
 from osculate.twobody.elements import elements_from_state
 from osculate.twobody.universal import propagate_conic
+from osculate_jobs.requests.three_body import ThreeBodyRequest
 from osculate_worker.orbits import orbit_from_json
 from osculate_worker.plots.subject import MOST_OBJECTS, Subject, evenly
 
@@ -165,6 +166,15 @@ def _flight(subject: Subject) -> Scene:
     )
 
 
+def _in_the_rotating_frame(subject: Subject[ThreeBodyRequest]) -> Scene:
+    mu = subject.request["mass_fraction"]
+    masses = [
+        Track(name, np.zeros(1), np.array([[x, 0, 0]]), faint=True)
+        for name, x in (("primary", -mu), ("secondary", 1 - mu))
+    ]
+    return Scene("The path in the rotating frame", [_lone_track(subject, "body", "t", "x", "y", "z"), *masses])
+
+
 def scene_of(subject: Subject, name: str) -> Scene:
     if name == "orbit":
         return _among_planets(subject)
@@ -185,10 +195,5 @@ def scene_of(subject: Subject, name: str) -> Scene:
             [body._replace(line=None) if subject["elements"]["conic"] == "radial" else body, focus],
         )
     if subject.kind == "three-body":
-        mu = subject.request["mass_fraction"]
-        primaries = [
-            Track(name, np.zeros(1), np.array([[x, 0, 0]]), faint=True)
-            for name, x in (("primary", -mu), ("secondary", 1 - mu))
-        ]
-        return Scene("The path in the rotating frame", [_lone_track(subject, "body", "t", "x", "y", "z"), *primaries])
+        return _in_the_rotating_frame(subject)
     return _flight(subject)

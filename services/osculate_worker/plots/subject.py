@@ -1,14 +1,14 @@
 """A finished job as a picture sees it: thinned, so that drawing takes about as long for any size."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from osculate_jobs.checkpoint import Checkpoint
-from osculate_jobs.kinds.base import Request
+from osculate_jobs.kinds.base import RequestT
 from osculate_jobs.store import ResultStore
 
 Columns: TypeAlias = dict[str, np.ndarray]
@@ -26,9 +26,9 @@ def rows_of(columns: Columns, rows: np.ndarray) -> Columns:
 
 
 @dataclass(frozen=True)
-class Subject:
+class Subject(Generic[RequestT]):
     kind: str
-    request: Request
+    request: RequestT
     result: Checkpoint
     store: ResultStore
 

@@ -13,8 +13,8 @@ from osculate.formats.orbits.rows import Batch
 from osculate.orbit_table import ORBIT_SCHEMA
 from osculate.provenance import plain_provenance
 from osculate_jobs.catalogues import Catalogue, upload_folder, version_folder
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.orbit_parts import ORBITS_PER_PART, names_key, store_part
+from osculate_jobs.requests.catalogue import CatalogueRequest
 from osculate_worker.runner import Context, Step
 
 _NOTES = pa.schema({"line": pa.int64(), "message": pa.string()})
@@ -34,7 +34,7 @@ def _in_parts(batches: Iterator[Batch], tick: Tick) -> Iterator[Batch]:
     yield held
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: CatalogueRequest, state: Any, context: Context) -> Iterator[Step]:
     """It is one step, since gzip cannot be entered in the middle, and the largest file takes a minute or two."""
     parts, notes, warnings = [], [], []
     with context.store.open(f"{upload_folder(context.job_id)}/file") as file:

@@ -1,6 +1,5 @@
 """Runs `close-approaches` jobs, a block of objects at a time."""
 
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,19 +14,22 @@ from osculate.ephemeris.impacts import Entries, sampled_entries, summarise_entri
 from osculate.ephemeris.tables import describe_ending
 from osculate.orbit import Orbit
 from osculate.provenance import force_caveats, provenance
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.close_approaches import CloseApproachesSchema, approach_costs_s, wanted_samples
+from osculate_jobs.requests.close_approaches import CloseApproachesRequest
 from osculate_worker.json_values import as_json
-from osculate_worker.runner import MOST_PATH_BYTES, Context, Step, blocks_by_cost, shards_by_cost
+from osculate_worker.runner import MOST_PATH_BYTES, Context, Resolved, Step, blocks_by_cost, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows
 
-resolve = functools.partial(resolve_targets, CloseApproachesSchema())
-
+_SCHEMA = CloseApproachesSchema()
 _NO_ENTRIES = Entries(np.empty(0, np.int64), *np.empty((4, 0)))
 
 
-def split(request: Request, context: Context) -> list[Request]:
+def resolve(request: CloseApproachesRequest, context: Context) -> Resolved[CloseApproachesRequest] | None:
+    return resolve_targets(_SCHEMA, request, context)
+
+
+def split(request: CloseApproachesRequest, context: Context) -> list[CloseApproachesRequest]:
     return [for_rows(request, rows) for rows in shards_by_cost(approach_costs_s(request))]
 
 
@@ -41,7 +43,9 @@ def _impacts_table(name: str, entries: Entries) -> pa.Table:
     return pa.table({"object": pa.array([name] * len(entries.bodies), pa.string()), **columns, **places})
 
 
-def _risk(request: Request, orbit: Orbit, count: int, context: Context) -> tuple[dict[str, Any], pa.Table]:
+def _risk(
+    request: CloseApproachesRequest, orbit: Orbit, count: int, context: Context
+) -> tuple[dict[str, Any], pa.Table]:
     window = request["start_jd_tdb"] - J2000_JD, request["stop_jd_tdb"] - J2000_JD
     followed, found = sampled_entries(orbit, count, *window, context.tick)
     entries = found or _NO_ENTRIES
@@ -50,7 +54,7 @@ def _risk(request: Request, orbit: Orbit, count: int, context: Context) -> tuple
     return risk | {"entry": summarise_entries(entries) if hits else None}, _impacts_table(orbit.name, entries)
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: CloseApproachesRequest, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of objects done."""
     targets = Targets(request, context.store)
     window = request["start_jd_tdb"], request["stop_jd_tdb"]
@@ -75,3 +79,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             + [f"{orbits[index].name}: {describe_identity(body)}" for index, body in planets_among(orbits).items()]
             + [f"{orbits[each.body].name}: {describe_ending(each)}" for each in endings],
         )
+
+
+# A shard is the same request for fewer objects.
+run_shard = run

@@ -16,27 +16,30 @@ from osculate.provenance import force_caveats, provenance
 from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
 from osculate.sky.sites import Spacecraft
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import FILTERS, EphemerisSchema, orbit_costs_s, to_options
 from osculate_jobs.kinds.times import to_instants
+from osculate_jobs.requests.ephemeris import EphemerisRequest
 from osculate_worker.orbits import orbit_to_json
-from osculate_worker.runner import MOST_PATH_BYTES, Context, Step, shards_by_cost
+from osculate_worker.runner import MOST_PATH_BYTES, Context, Resolved, Step, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
 from osculate_worker.targets import Targets, for_rows
 
-resolve = functools.partial(resolve_targets, EphemerisSchema())
-
+_SCHEMA = EphemerisSchema()
 _ROWS_PER_STEP, _OBJECTS_PER_STEP, _SECONDS_PER_STEP = 25_000, 4096, 2.0
 _MOST_NAMED = 20
 
 
-def split(request: Request, context: Context) -> list[Request]:
+def resolve(request: EphemerisRequest, context: Context) -> Resolved[EphemerisRequest] | None:
+    return resolve_targets(_SCHEMA, request, context)
+
+
+def split(request: EphemerisRequest, context: Context) -> list[EphemerisRequest]:
     if request["n_objects"] < 2:
         return []
     return [for_rows(request, rows) for rows in shards_by_cost(orbit_costs_s(request))]
 
 
-def _filtered(table: pa.Table, request: Request) -> pa.Table:
+def _filtered(table: pa.Table, request: EphemerisRequest) -> pa.Table:
     """A magnitude that is not known is not known to be too faint."""
     for name in FILTERS.keys() & request.keys():
         compare = pc.greater_equal if name.startswith("min") else pc.less_equal
@@ -52,13 +55,15 @@ def _viewpoint(times: Instants, options: EphemerisOptions, first: int) -> Viewpo
     return Viewpoint(times[rows], options)
 
 
-def _runoff_warnings(request: Request, context: Context, rows: slice, block: list[Any], times: Instants) -> list[str]:
+def _runoff_warnings(
+    request: EphemerisRequest, context: Context, rows: slice, block: list[Any], times: Instants
+) -> list[str]:
     if not (codes := Targets(request, context.store).uncertainty_codes(rows)):
         return []
     return runoff_warnings(block, codes, times.jd_tdb, by_name=request["n_objects"] <= _MOST_NAMED)
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: EphemerisRequest, state: Any, context: Context) -> Iterator[Step]:
     """The state is the first object and the first time still to be done."""
     times, options = to_instants(request["times"]), to_options(request)
     targets, costs = request.get("bodies") or Targets(request, context.store), orbit_costs_s(request)
@@ -80,7 +85,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
     start, first_time = state or (0, 0)
     for first in range(start, count, size):
         block = targets[first : first + size]
-        if request["n_objects"] == 1:
+        if request["n_objects"] == 1 and isinstance(block[0], Orbit):
             summary["orbit"] = orbit_to_json(block[0])
         if observed and any(isinstance(each, Orbit) and each.samples is not None for each in block):
             summary["has_samples"] = True
@@ -96,3 +101,7 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
                 summary=summary,
                 warnings=caveats + ephemeris.warnings + rough if row == 0 else [],
             )
+
+
+# A shard is the same request for fewer objects.
+run_shard = run

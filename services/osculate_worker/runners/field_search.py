@@ -1,7 +1,7 @@
 """Runs `field-search` jobs: first the chore of carrying stored orbits to the nights, then blocks of fields."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -13,10 +13,11 @@ from osculate.orbit_table import table_of
 from osculate.provenance import force_caveats, provenance
 from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.field_search import SECONDS_PER_MATCH, FieldSearchSchema, expected_matches
-from osculate_jobs.kinds.observers import to_observer
+from osculate_jobs.kinds.observers import is_spacecraft, to_observer
 from osculate_jobs.orbit_parts import as_parts, store_parts
+from osculate_jobs.requests.field_search import FieldSearchRequest, FieldSearchShard, NightsChore
+from osculate_jobs.requests.orbits import with_targets
 from osculate_worker.night_cache import NightCache, carried
 from osculate_worker.runner import Context, Resolved, Step, blocks_by_cost, shards_by_cost
 from osculate_worker.stored_orbits import resolve_targets
@@ -28,46 +29,49 @@ _FIELDS_PER_UNKEPT_BLOCK = 250
 _MOST_KEPT_AS_JSON = 5000
 
 
-def resolve(request: Request, context: Context) -> Resolved | None:
+def resolve(request: FieldSearchRequest, context: Context) -> Resolved[FieldSearchRequest] | None:
     """Every block of fields reads all the orbits, so a long list of them is made a table once."""
     if len(request.get("orbits", ())) <= _MOST_KEPT_AS_JSON:
         return resolve_targets(FieldSearchSchema(), request, context)
     parts = store_parts(context.store, context.job_id, as_parts(Targets(request, context.store).each()))
-    return Resolved({name: value for name, value in request.items() if name != "orbits"} | {"orbit_parts": parts}, [])
+    return Resolved(with_targets(request, {"orbit_parts": parts}, in_place_of=["orbits"]), [])
 
 
-def _column(request: Request, name: str) -> Floats:
+def _column(request: FieldSearchRequest, name: Literal["ra_deg", "dec_deg", "radius_deg", "time_jd_utc"]) -> Floats:
     return np.array([field[name] for field in request["fields"]])
 
 
-def _nights(request: Request) -> list[int]:
+def _nights(request: FieldSearchRequest) -> list[int]:
     times = Instants.from_jd(_column(request, "time_jd_utc"))
     return np.unique(nights_of(times.days_tdb, to_observer(request["observer"]))).tolist()
 
 
-def _keeps_nights(request: Request, context: Context) -> bool:
-    """A shard is told, since it sees only some of the nights."""
-    if "keeps_nights" in request:
-        return request["keeps_nights"]
+def _keeps_nights(request: FieldSearchRequest, context: Context) -> bool:
     return "orbit_parts" in request and len(_nights(request)) <= context.settings.kept_nights
 
 
-def _costs(request: Request) -> Floats:
-    costs = SECONDS_PER_MATCH * expected_matches(request) + _SECONDS_PER_FIELD_AND_PART * len(
-        request.get("orbit_parts", "-")
-    )
-    return costs if request["keeps_nights"] else np.maximum(costs, 0.25 / _FIELDS_PER_UNKEPT_BLOCK)
+def _as_one_shard(request: FieldSearchRequest, context: Context) -> FieldSearchShard:
+    return {**request, "keeps_nights": _keeps_nights(request, context), "first_field": 0}
 
 
-def _for_fields(request: Request, rows: slice) -> Request:
-    observer = request["observer"]
-    if isinstance(observer, dict) and "positions_km" in observer:
-        observer = {name: values[rows] for name, values in observer.items()}
-    first = request.get("first_field", 0) + rows.start
-    return request | {"fields": request["fields"][rows], "observer": observer, "first_field": first}
+def _costs(shard: FieldSearchShard) -> Floats:
+    parts = len(shard["orbit_parts"]) if "orbit_parts" in shard else 1
+    costs = SECONDS_PER_MATCH * expected_matches(shard) + _SECONDS_PER_FIELD_AND_PART * parts
+    return costs if shard["keeps_nights"] else np.maximum(costs, 0.25 / _FIELDS_PER_UNKEPT_BLOCK)
 
 
-def chores(request: Request, context: Context) -> list[Request]:
+def _for_fields(shard: FieldSearchShard, rows: slice) -> FieldSearchShard:
+    observer = shard["observer"]
+    if is_spacecraft(observer):
+        observer = {
+            "positions_km": observer["positions_km"][rows],
+            "velocities_km_s": observer["velocities_km_s"][rows],
+        }
+    first = shard["first_field"] + rows.start
+    return shard | {"fields": shard["fields"][rows], "observer": observer, "first_field": first}
+
+
+def chores(request: FieldSearchRequest, context: Context) -> list[NightsChore]:
     if not _keeps_nights(request, context):
         return []
     cache, nights = NightCache(request["orbit_parts"], context), _nights(request)
@@ -76,12 +80,19 @@ def chores(request: Request, context: Context) -> list[Request]:
     return [{"orbit_parts": [part], "nights_to_make": nights} for part in lacking]
 
 
-def split(request: Request, context: Context) -> list[Request]:
-    request = request | {"keeps_nights": _keeps_nights(request, context)}
-    return [_for_fields(request, rows) for rows in shards_by_cost(_costs(request))]
+def run_chore(chore: NightsChore, state: Any, context: Context) -> Iterator[Step]:
+    (part,) = chore["orbit_parts"]
+    for _ in NightCache([part], context).tables(part, chore["nights_to_make"]):
+        context.tick()
+    yield Step(None, 1.0, {}, {})
 
 
-def _night_tables(request: Request, nights: list[int], context: Context) -> Iterator[tuple[int, pa.Table]]:
+def split(request: FieldSearchRequest, context: Context) -> list[FieldSearchShard]:
+    whole = _as_one_shard(request, context)
+    return [_for_fields(whole, rows) for rows in shards_by_cost(_costs(whole))]
+
+
+def _night_tables(request: FieldSearchShard, nights: list[int], context: Context) -> Iterator[tuple[int, pa.Table]]:
     targets = Targets(request, context.store)
     if "orbit_parts" not in request:
         yield from carried(table_of(targets[:]), nights, context)
@@ -93,7 +104,7 @@ def _night_tables(request: Request, nights: list[int], context: Context) -> Iter
             yield from carried(targets.part(part), nights, context)
 
 
-def _search(request: Request, context: Context) -> tuple[pa.Table, list[str]]:
+def _search(request: FieldSearchShard, context: Context) -> tuple[pa.Table, list[str]]:
     times, observer = Instants.from_jd(_column(request, "time_jd_utc")), to_observer(request["observer"])
     ra_deg, dec_deg, radius_deg = (_column(request, name) for name in ("ra_deg", "dec_deg", "radius_deg"))
     fields = Fields.of(ra_deg, dec_deg, radius_deg, times, observer)
@@ -105,23 +116,20 @@ def _search(request: Request, context: Context) -> tuple[pa.Table, list[str]]:
     return found, force_caveats("n-body") + time_caveats(times, uses_utc=True, on_ground=False)
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run_shard(shard: FieldSearchShard, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of fields done."""
-    if "nights_to_make" in request:
-        for _ in NightCache(request["orbit_parts"], context).tables(
-            request["orbit_parts"][0], request["nights_to_make"]
-        ):
-            context.tick()
-        yield Step(None, 1.0, {}, {})
-        return
-    request, count = request | {"keeps_nights": _keeps_nights(request, context)}, len(request["fields"])
-    for rows in blocks_by_cost(_costs(request), state or 0):
-        found, warnings = _search(_for_fields(request, rows), context)
+    count = len(shard["fields"])
+    for rows in blocks_by_cost(_costs(shard), state or 0):
+        found, warnings = _search(_for_fields(shard, rows), context)
         yield Step(
             state=rows.stop if rows.stop < count else None,
             progress=rows.stop / count,
             provenance=provenance("n-body"),
             tables={"matches": found},
-            summary={"n_objects": request["n_objects"]},
+            summary={"n_objects": shard["n_objects"]},
             warnings=warnings,
         )
+
+
+def run(request: FieldSearchRequest, state: Any, context: Context) -> Iterator[Step]:
+    return run_shard(_as_one_shard(request, context), state, context)

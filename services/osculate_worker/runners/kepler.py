@@ -13,15 +13,15 @@ from osculate.tabular import number_column
 from osculate.twobody.anomalies import eccentric_from_true, mean_from_eccentric, true_from_eccentric
 from osculate.twobody.conics import anomaly_degrees
 from osculate.twobody.convergence import KeplerRun, iterate_kepler
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.kepler import ANOMALIES, kepler_pairs
+from osculate_jobs.requests.kepler import KeplerRequest
 from osculate_worker.conic_json import radians_of
 from osculate_worker.runner import Context, Step
 
 _ROWS_PER_STEP, _CLASSICAL_ROWS_PER_STEP = 50_000, 100
 
 
-def _solve(request: Request, name: str, angles: Floats, e: Floats, tick: Tick) -> KeplerRun:
+def _solve(request: KeplerRequest, name: str, angles: Floats, e: Floats, tick: Tick) -> KeplerRun:
     if name != "mean_anomaly_deg":
         eccentric = eccentric_from_true(angles, e) if name == "true_anomaly_deg" else angles
         return KeplerRun(eccentric, np.zeros(len(e), np.int64), np.ones(len(e), bool), [])
@@ -61,7 +61,7 @@ def _iterations(first_row: int, e: Floats, run: KeplerRun) -> pa.Table:
     return pa.table({"row": first_row + rows, "iteration": steps, "eccentric_anomaly_deg": number_column(degrees)})
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: KeplerRequest, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of rows done, and of those that did not converge."""
     eccentricities, name, degrees = kepler_pairs(request)
     method = request["method"]

@@ -5,13 +5,13 @@ from typing import Any
 
 from osculate.landing.flight import fly, refinement
 from osculate.provenance import landing_provenance
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing_parts import to_case
+from osculate_jobs.requests.landing import LandingRequest
 from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: LandingRequest, state: Any, context: Context) -> Iterator[Step]:
     flight = fly(to_case(request), request.get("output_step_s"), context.tick)
     summary = dict(flight.summary)
     if request["refine"]:

@@ -6,13 +6,13 @@ from typing import Any
 
 from osculate.landing.design import BODY, Unknowns, design
 from osculate.provenance import landing_provenance
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.landing_parts import to_case
+from osculate_jobs.requests.landing import FlightRequest
 from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: FlightRequest, state: Any, context: Context) -> Iterator[Step]:
     vehicle, case = request["vehicle"], to_case(request)
     parts = {BODY: vehicle, **dict(enumerate(vehicle.get("parachutes", ())))}
     which = next((index for index, part in parts.items() if "area_m2" not in part), None)

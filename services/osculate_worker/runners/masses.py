@@ -6,13 +6,13 @@ from typing import Any
 from osculate.provenance import plain_provenance
 from osculate.twobody.masses import companion_mass, third_law
 from osculate.units import UNITS, Units
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.masses import THIRD_LAW
+from osculate_jobs.requests.masses import MassesRequest
 from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
 
 
-def _binary(request: Request, units: Units) -> dict[str, Any]:
+def _binary(request: MassesRequest, units: Units) -> dict[str, Any]:
     """What the angles leave unknown is None."""
     period, parallax, primary = request["period"], request["parallax_arcsec"], request.get("primary_mass")
 
@@ -40,10 +40,11 @@ def _binary(request: Request, units: Units) -> dict[str, Any]:
     }
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: MassesRequest, state: Any, context: Context) -> Iterator[Step]:
     units = UNITS[request["units"]]
     if "parallax_arcsec" in request:
         found = _binary(request, units)
     else:
-        found = third_law(units.G, **{name: request.get(name) for name in THIRD_LAW})._asdict()
+        axis, period, mass = request.get("semimajor_axis"), request.get("period"), request.get("total_mass")
+        found = third_law(units.G, semimajor_axis=axis, period=period, total_mass=mass)._asdict()
     yield Step(None, 1.0, plain_provenance(["point mass"]), {}, as_json({"units": request["units"], **found}))

@@ -19,10 +19,10 @@ from osculate.nbody.simulation import Simulation, Stretch, with_step
 from osculate.nbody.system import ADAPTIVE, Forces, System
 from osculate.orbit_table import orbits_of
 from osculate.provenance import nbody_provenance
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody import NbodySchema
 from osculate_jobs.kinds.nbody_parts import to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, Schedule
+from osculate_jobs.requests.nbody import NbodyRequest
 from osculate_worker.json_values import as_json, packed, unpacked
 from osculate_worker.nbody_setup import system_from_json
 from osculate_worker.nbody_tables import Sheet
@@ -58,7 +58,7 @@ class _Progress:
     rough: list[int] = field(default_factory=list)  # bodies that Wisdom-Holman has not followed well
 
 
-def _dating(request: Request, central_body: str) -> dict[str, Any]:
+def _dating(request: NbodyRequest, central_body: str) -> dict[str, Any]:
     """Where and when the trajectory of a preset from DE440 lies in the real solar system."""
     if request.get("preset") not in DATED_PRESETS:
         return {}
@@ -76,7 +76,7 @@ def _dating(request: Request, central_body: str) -> dict[str, Any]:
 
 
 class _Run:
-    def __init__(self, request: Request, state: Any, context: Context) -> None:
+    def __init__(self, request: NbodyRequest, state: Any, context: Context) -> None:
         self.request, self.context, self.schedule = request, context, Schedule(request)
         self.warnings: list[str] = []
         self.progress = _Progress(**unpacked(state)) if state else self._begin()
@@ -237,7 +237,7 @@ class _Run:
         )
 
 
-def resolve(request: Request, context: Context) -> Resolved | None:
+def resolve(request: NbodyRequest, context: Context) -> Resolved[NbodyRequest] | None:
     """Stored orbits are written into the request, which a later job may then continue without them."""
     if "orbits" in request or not request.keys() & {"orbit_file", "orbit_parts"}:
         return None
@@ -246,11 +246,12 @@ def resolve(request: Request, context: Context) -> Resolved | None:
         orbits = orbits_of(table[: MOST_BODIES + 1])
     else:
         orbits, warnings = Targets(request, context.store)[0 : request["n_objects"]], []
-    request = {name: value for name, value in request.items() if name != "catalogue_versions"}
+    request = request.copy()
+    request.pop("catalogue_versions", None)
     return resolved(NbodySchema(), request, {"orbits": list(map(orbit_to_json, orbits))}, warnings, context)
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: NbodyRequest, state: Any, context: Context) -> Iterator[Step]:
     job = _Run(request, state, context)
     while True:
         yield job.step()

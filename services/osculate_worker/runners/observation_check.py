@@ -13,7 +13,7 @@ from osculate.formats.astrometry.records import Note, Observation
 from osculate.provenance import plain_provenance
 from osculate.sky.iso_times import format_utc
 from osculate.sky.sites import stations
-from osculate_jobs.kinds.base import Request
+from osculate_jobs.requests.observation_check import ObservationCheckRequest
 from osculate_worker.astrometry import file_summary, note_warnings, notes_table
 from osculate_worker.runner import Context, Step
 
@@ -31,7 +31,7 @@ def _object(name: str, rows: list[Observation]) -> dict[str, Any]:
     }
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: ObservationCheckRequest, state: Any, context: Context) -> Iterator[Step]:
     with naming("observations"):
         astrometry = read_observations(request["observations"], radar_will_do=True, tick=context.tick)
     objects, reasons = [], set(astrometry.notes)
@@ -42,7 +42,8 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
         noted = {note.line for note in found}
         reasons.update(found, (Note(row.line, row.unusable) for row in rows if row.unusable and row.line not in noted))
     counts, notes = Counter(row.station for row in astrometry.observations), sorted(reasons)
-    summary = file_summary(astrometry) | {
+    summary = {
+        **file_summary(astrometry),
         "objects": objects,
         "stations": [
             {"code": code, "name": stations().get(code, {}).get("Name"), "n_optical": count}

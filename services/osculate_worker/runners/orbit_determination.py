@@ -1,6 +1,6 @@
 """Runs `orbit-determination` jobs: one object at a time, and many objects on all workers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,10 +15,10 @@ from osculate.formats.astrometry.records import Note, Observation
 from osculate.orbit import STATE_COLUMNS
 from osculate.provenance import force_caveats, provenance
 from osculate_jobs.fitted_orbits import RANGING, ranging_row
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.orbits import MOST_SAMPLES
+from osculate_jobs.requests.orbit_determination import OrbitDeterminationRequest
 from osculate_worker.astrometry import note_warnings, notes_table, observation_from_json
-from osculate_worker.fit_plan import forget_file, plan_of, starting_orbit
+from osculate_worker.fit_plan import FitPlan, FitShard, RowT, forget_file, plan_of, starting_orbit
 from osculate_worker.json_values import as_json
 from osculate_worker.orbits import orbit_to_json
 from osculate_worker.runner import Context, Step, shards_by_cost
@@ -29,7 +29,7 @@ _MOST_FITTED = 80_000
 log = structlog.get_logger()
 
 
-def split(request: Request, context: Context) -> list[Request]:
+def split(request: OrbitDeterminationRequest, context: Context) -> list[FitShard]:
     if request["single_object"]:
         return []
     plan = plan_of(request, context)
@@ -120,14 +120,13 @@ def _samples_table(fit: Fit) -> pa.Table:
     )
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def _fits(
+    plan: FitPlan[RowT], read: Callable[[RowT], Observation], state: int | None, context: Context
+) -> Iterator[Step]:
     """The state is the number of objects done."""
-    is_shard = "observations" not in request
-    plan = request if is_shard else plan_of(request, context)
-    forget_file()
     for done, (name, rows, earlier) in list(enumerate(plan["objects"], 1))[state or 0 :]:
         options = FitOptions(**plan["options"], starting_orbit=starting_orbit(plan, earlier, context.store))
-        fit = _fit_thinned(name, list(map(observation_from_json, rows)) if is_shard else rows, options, context)
+        fit = _fit_thinned(name, list(map(read, rows)), options, context)
         notes = sorted(fit.notes + [Note(*note) for note in plan["notes"]] if done == 1 else fit.notes)
         samples = fit.orbit.samples if fit.orbit else None
         yield Step(
@@ -146,3 +145,14 @@ def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
             + _warnings(fit, plan.get("several", False)),
             private_tables={} if samples is None else {RANGING: ranging_row(name, samples[:MOST_SAMPLES])},
         )
+
+
+def run(request: OrbitDeterminationRequest, state: Any, context: Context) -> Iterator[Step]:
+    plan = plan_of(request, context)
+    forget_file()
+    yield from _fits(plan, lambda observation: observation, state, context)
+
+
+def run_shard(shard: FitShard, state: Any, context: Context) -> Iterator[Step]:
+    forget_file()
+    yield from _fits(shard, observation_from_json, state, context)

@@ -12,7 +12,7 @@ from osculate.threebody.lagrange_points import jacobi_constant, lagrange_points
 from osculate.threebody.restricted import restricted_path
 from osculate.threebody.zero_velocity import LARGEST_JACOBI_CONSTANT, zero_velocity_curves
 from osculate_jobs.kinds.any_units import plain_times
-from osculate_jobs.kinds.base import Request
+from osculate_jobs.requests.three_body import ThreeBodyRequest
 from osculate_worker.conic_json import state_columns
 from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
@@ -28,7 +28,7 @@ def _curves(mu: float, constants: list[float]) -> pa.Table:
     return pa.table({"jacobi_constant": levels, "curve": np.repeat(np.arange(len(curves)), lengths), "x": x, "y": y})
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: ThreeBodyRequest, state: Any, context: Context) -> Iterator[Step]:
     mu, points = request["mass_fraction"], lagrange_points(request["mass_fraction"])
     tables = {"lagrange_points": pa.Table.from_pylist([point._asdict() for point in points])}
     summary: dict[str, Any] = {"triangular_points_stable": points[3].stable}

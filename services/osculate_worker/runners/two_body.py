@@ -30,7 +30,7 @@ from osculate.twobody.time_of_flight import (
 )
 from osculate.units import UNITS
 from osculate_jobs.kinds.any_units import plain_times
-from osculate_jobs.kinds.base import Request
+from osculate_jobs.requests.two_body import TwoBodyRequest
 from osculate_worker.conic_json import conic_from_json, state_columns
 from osculate_worker.json_values import as_json
 from osculate_worker.runner import Context, Step
@@ -39,7 +39,7 @@ _TIMES_PER_STEP = 50_000
 _NOTABLE_MISS, _NEARLY_OPPOSITE_DEG, _NOTABLE_TILT_DEG = 1e-12, 1.0, 20.0
 
 
-def _start(request: Request, gm: float) -> tuple[Conic, Floats, dict[str, Any]]:
+def _start(request: TwoBodyRequest, gm: float) -> tuple[Conic, Floats, dict[str, Any]]:
     """The orbit, its state at time 0, and the answer to Lambert's problem if that was asked."""
     if "elements" in request:
         with naming("elements"):
@@ -53,7 +53,7 @@ def _start(request: Request, gm: float) -> tuple[Conic, Floats, dict[str, Any]]:
     return conic_from_state(gm, state), spatial_states("state", state), answer
 
 
-def _transfer_warnings(request: Request, state: Floats) -> list[str]:
+def _transfer_warnings(request: TwoBodyRequest, state: Floats) -> list[str]:
     """Near 180 degrees, a small offset from the line between the two places decides the whole plane."""
     if not (problem := request.get("lambert")):
         return []
@@ -97,19 +97,19 @@ def _description(conic: Conic, state: Floats) -> dict[str, Any]:
     }
 
 
-def _timings(request: Request, conic: Conic) -> dict[str, Any]:
+def _timings(request: TwoBodyRequest, conic: Conic) -> dict[str, Any]:
     asked = {}
     if "inside_radius" in request:
         asked["time_inside"] = time_inside(conic, request["inside_radius"])
     if flight := request.get("flight"):
         with naming("flight"):
-            for name, angle in flight.items():
-                require_reachable(name, angle, 0 if conic.closed else conic.e, 360)
+            for name in ("from_deg", "to_deg"):
+                require_reachable(name, flight[name], 0 if conic.closed else conic.e, 360)
             asked["time_of_flight"] = time_of_flight(conic, *np.radians([flight["from_deg"], flight["to_deg"]]))
     return asked
 
 
-def _expansions(request: Request, conic: Conic) -> dict[str, pa.Table]:
+def _expansions(request: TwoBodyRequest, conic: Conic) -> dict[str, pa.Table]:
     tables = {}
     if powers := request.get("powers"):
         tables["averages"] = pa.table({"power": powers, "over_time": number_column(time_average(conic, powers))})
@@ -121,7 +121,7 @@ def _expansions(request: Request, conic: Conic) -> dict[str, pa.Table]:
     return tables
 
 
-def _both_bodies(request: Request, relative: Floats, times: Floats) -> Floats:
+def _both_bodies(request: TwoBodyRequest, relative: Floats, times: Floats) -> Floats:
     """Shaped (time, body, 6)."""
     centre = spatial_states("barycentre", request.get("barycentre", [0.0] * 6))
     first, second = request["masses"]
@@ -129,7 +129,7 @@ def _both_bodies(request: Request, relative: Floats, times: Floats) -> Floats:
     return np.stack(barycentric_states(first, second, relative), axis=1) + moved[:, None]
 
 
-def _masses(request: Request, conic: Conic) -> dict[str, Any]:
+def _masses(request: TwoBodyRequest, conic: Conic) -> dict[str, Any]:
     first, second = request["masses"]
     # Any time will do for the integrals, so long as it is not that of a collision.
     time = np.array([0.0 if conic.q or conic.since_periapsis else 1.0])
@@ -143,7 +143,7 @@ def _masses(request: Request, conic: Conic) -> dict[str, Any]:
     }
 
 
-def _paths(request: Request, conic: Conic, start: Floats, times: Floats) -> dict[str, pa.Table]:
+def _paths(request: TwoBodyRequest, conic: Conic, start: Floats, times: Floats) -> dict[str, pa.Table]:
     states = np.where(times[:, None] == 0, start, conic.states(times))
     true = anomaly_degrees(conic.true_anomaly(times), conic.closed)
     columns = {
@@ -158,7 +158,7 @@ def _paths(request: Request, conic: Conic, start: Floats, times: Floats) -> dict
     return tables
 
 
-def run(request: Request, state: Any, context: Context) -> Iterator[Step]:
+def run(request: TwoBodyRequest, state: Any, context: Context) -> Iterator[Step]:
     """The state is the number of times done."""
     conic, start, summary = _start(request, request.get("gm") or UNITS[request["units"]].G * sum(request["masses"]))
     summary = _description(conic, start) | _timings(request, conic) | summary

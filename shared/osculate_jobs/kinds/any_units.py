@@ -11,6 +11,7 @@ from osculate.arrays import Floats
 from osculate.twobody.domain import conic_size, require_reachable
 from osculate.units import UNITS
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_series_length
+from osculate_jobs.requests.any_units import PlainTimesJson
 from osculate_jobs.settings import Settings
 
 MOST_LISTED = 1_000_000
@@ -69,7 +70,7 @@ class PlainElementsSchema(Schema):
                 require_reachable("the true anomaly", data["true_anomaly_deg"], data["e"], 360)
 
 
-class _RangeSchema(Schema):
+class TimeRangeSchema(Schema):
     start = fields.Float(load_default=0.0, validate=SIGNED)
     stop = fields.Float(required=True, validate=SIGNED, metadata=doc("Included if a step lands on it"))
     step = fields.Float(required=True, validate=SIZE, metadata=doc("Its size; the range may run backward"))
@@ -78,12 +79,12 @@ class _RangeSchema(Schema):
 class PlainTimes(fields.Field):
     """A list of times in any order, or a range."""
 
-    shapes = (_RangeSchema,)
+    shapes = (TimeRangeSchema,)
     plain_shape = {"type": "array", "items": {"type": "number"}}  # noqa: RUF012
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         if isinstance(value, dict):
-            span = _RangeSchema().load(value)
+            span = TimeRangeSchema().load(value)
             require_series_length(count_plain_times(span))
             return span
         times = BoundedList(fields.Float(), MOST_LISTED).deserialize(value)
@@ -96,13 +97,13 @@ def count_plain_times(times: Any) -> int:
     try:
         if isinstance(times, list):
             return len(times)
-        span = _RangeSchema().load(times)
+        span = TimeRangeSchema().load(times)
         return math.floor(abs(span["stop"] - span["start"]) / span["step"] * (1 + 1e-14) + 1e-9) + 1
     except ValidationError:
         return 0
 
 
-def plain_times(times: list[float] | dict[str, float]) -> Floats:
+def plain_times(times: PlainTimesJson) -> Floats:
     if isinstance(times, list):
         return np.array(times, dtype=float)
     start, stop = times["start"], times["stop"]

@@ -1,17 +1,20 @@
 """What every kind of job provides."""
 
-from collections.abc import Iterable
-from typing import Any, ClassVar, NamedTuple, Protocol, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import pyarrow as pa
 from marshmallow import Schema, ValidationError
 
 from osculate_jobs.catalogues import Catalogue
 from osculate_jobs.checkpoint import Checkpoint
+from osculate_jobs.requests.orbits import OrbitPart
 from osculate_jobs.settings import Settings
 from osculate_jobs.store import ResultStore
 
+# As it was sent, before any check. A checked one has its kind's own type, from `osculate_jobs.requests`.
 Request: TypeAlias = dict[str, Any]
+RequestT = TypeVar("RequestT", bound=Mapping[str, object])
 
 
 class Finder(Protocol):
@@ -28,17 +31,17 @@ class Finder(Protocol):
     def catalogues(self) -> list[Catalogue]:
         """The newest first."""
 
-    def stow(self, parts: Iterable[pa.Table]) -> list[dict[str, Any]]:
+    def stow(self, parts: Iterable[pa.Table]) -> list[OrbitPart]:
         """Keep tables of orbits for the job, and return its `orbit_parts`."""
 
 
-class Prepared(NamedTuple):
-    request: Request
+class Prepared(NamedTuple, Generic[RequestT]):
+    request: RequestT
     cost_s: float  # a rough guess at the time on one core, which picks the queue
     warnings: list[str]
 
 
-class KindSchema(Schema):
+class KindSchema(Schema, Generic[RequestT]):
     """Loading gives plain JSON with every default filled in, which is stored and is all that a worker needs."""
 
     kind: ClassVar[str]
@@ -48,7 +51,7 @@ class KindSchema(Schema):
     def require_size(self, request: Request, settings: Settings) -> None:
         """Refuse too large a job. This runs before validation, which takes time, so it must accept any shape."""
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: RequestT, settings: Settings, finder: Finder) -> Prepared[RequestT]:
         """Make a loaded request stand on its own, and estimate its cost."""
         raise NotImplementedError
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError
 
-from osculate_jobs.kinds.base import KindSchema, Request
+from osculate_jobs.kinds.base import KindSchema, Request, RequestT
 from osculate_jobs.kinds.fields import MOST_ERRORS
 from osculate_jobs.settings import Settings
 
@@ -42,7 +42,7 @@ def _with_suggestions(error: ValidationError, schema: Schema) -> ValidationError
     return ValidationError(messages)
 
 
-def checked(schema: KindSchema, given: Request, settings: Settings) -> Request:
+def checked(schema: KindSchema[RequestT], given: Request, settings: Settings) -> RequestT:
     schema.require_size(given, settings)
     try:
         return schema.load(given)

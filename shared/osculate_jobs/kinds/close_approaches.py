@@ -9,29 +9,30 @@ from marshmallow.validate import OneOf, Range
 from osculate.arrays import Floats
 from osculate.sky.bodies import MAJOR_NAMES
 from osculate_jobs.kinds.any_units import require_rows
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.ephemeris import BodyName
 from osculate_jobs.kinds.fields import BoundedList, JulianDate, count_from, doc
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
+from osculate_jobs.requests.close_approaches import CloseApproachesRequest
+from osculate_jobs.requests.orbits import OrbitJson
 from osculate_jobs.settings import Settings
 
 _MOST_SAMPLES, _FEW_OBJECTS = 100_000, 10
 _SECONDS_PER_BODY_DAY = 1e-7
 
 
-def wanted_samples(request: Request) -> int:
+def wanted_samples(request: CloseApproachesRequest) -> int:
     if "earth" not in request["bodies"]:
         return 0
     return request.get("samples", 1000 if request["n_objects"] <= _FEW_OBJECTS else 100)
 
 
-def _sample_count(request: Request, orbit: dict[str, Any]) -> int:
+def _sample_count(request: CloseApproachesRequest, orbit: OrbitJson) -> int:
     if "covariance" in orbit or "samples" in orbit:
         return wanted_samples(request)
     return 0
 
 
-def approach_costs_s(request: Request) -> Floats:
+def approach_costs_s(request: CloseApproachesRequest) -> Floats:
     start, stop = request["start_jd_tdb"], request["stop_jd_tdb"]
     search = _SECONDS_PER_BODY_DAY * (stop - start) * (1 + len(request["bodies"]))
     return search + for_each_orbit(
@@ -39,7 +40,7 @@ def approach_costs_s(request: Request) -> Floats:
     )
 
 
-class CloseApproachesSchema(TargetsSchema):
+class CloseApproachesSchema(TargetsSchema[CloseApproachesRequest]):
     """When orbits pass near the Moon or a planet, and whether they strike the Earth."""
 
     kind = "close-approaches"
@@ -67,13 +68,13 @@ class CloseApproachesSchema(TargetsSchema):
     )
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: CloseApproachesRequest, **_: Any) -> CloseApproachesRequest:
         self.require_targets(request)
         if request["stop_jd_tdb"] <= request["start_jd_tdb"]:
             raise ValidationError("Must be after start_jd_tdb.", "stop_jd_tdb")
         return request
 
-    def cost_s(self, request: Request, settings: Settings) -> float:
+    def cost_s(self, request: CloseApproachesRequest, settings: Settings) -> float:
         samples = for_each_orbit(request, functools.partial(_sample_count, request))
         require_rows(int(samples.sum()), "The samples could", "samples", settings)
         return approach_costs_s(request).sum()

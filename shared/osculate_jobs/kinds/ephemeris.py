@@ -1,6 +1,7 @@
 """The kind `ephemeris`."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import OneOf, Range
@@ -13,10 +14,16 @@ from osculate_jobs.kinds.fields import BoundedList, blaming, doc
 from osculate_jobs.kinds.observers import ObserverField, require_positions, to_observer
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
 from osculate_jobs.kinds.times import TimesSchema, count_times, jd_bounds
+from osculate_jobs.requests.ephemeris import EphemerisRequest
+from osculate_jobs.requests.orbits import OrbitJson
 from osculate_jobs.settings import Settings
 
 # The column that each filter bounds.
-FILTERS = {"min_el_deg": "el_deg", "max_sun_el_deg": "sun_el_deg", "max_v_mag": "v_mag"}
+FILTERS: dict[Literal["min_el_deg", "max_sun_el_deg", "max_v_mag"], str] = {
+    "min_el_deg": "el_deg",
+    "max_sun_el_deg": "sun_el_deg",
+    "max_v_mag": "v_mag",
+}
 _SECONDS_PER_ROW, _SECONDS_PER_SAMPLE_ROW, _SECONDS_PER_ORBIT = 4e-6, 1e-6, 1e-5
 
 
@@ -25,15 +32,20 @@ class BodyName(fields.String):
         return super()._deserialize(value, attr, data, **kwargs).lower()
 
 
-def to_options(request: Request) -> EphemerisOptions:
-    given = {name: request[name] for name in ("output", "dynamics", "center", "frame") if name in request}
-    return EphemerisOptions(observer=to_observer(request["observer"]), **given)
+def to_options(request: EphemerisRequest) -> EphemerisOptions:
+    return EphemerisOptions(
+        output=request["output"],
+        observer=to_observer(request["observer"]),
+        dynamics=request["dynamics"],
+        center=request.get("center", EphemerisOptions.center),
+        frame=request.get("frame"),
+    )
 
 
-def orbit_costs_s(request: Request) -> Floats:
+def orbit_costs_s(request: EphemerisRequest) -> Floats:
     bounds, times = jd_bounds(request["times"]), count_times(request["times"])
 
-    def cost_s(orbit: dict[str, Any]) -> float:
+    def cost_s(orbit: OrbitJson) -> float:
         travel, samples = travel_cost_s(orbit["epoch_jd_tdb"], *bounds), len(orbit.get("samples", ()))
         return (
             _SECONDS_PER_ORBIT
@@ -45,7 +57,7 @@ def orbit_costs_s(request: Request) -> Floats:
     return for_each_orbit(request, cost_s)
 
 
-class EphemerisSchema(TargetsSchema):
+class EphemerisSchema(TargetsSchema[EphemerisRequest]):
     """Where bodies are: in an observer's sky, as state vectors, or as osculating elements."""
 
     kind = "ephemeris"
@@ -67,7 +79,7 @@ class EphemerisSchema(TargetsSchema):
     max_v_mag = fields.Float(metadata=doc("Leave out rows where the body is known to be fainter"))
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: EphemerisRequest, **_: Any) -> EphemerisRequest:
         self.require_targets(request, "bodies")
         observer, observed = request["observer"], request["output"] == "observer"
         for name in ("center", "frame"):
@@ -84,7 +96,7 @@ class EphemerisSchema(TargetsSchema):
                 to_options(request).require_apart_from(body)
         return request
 
-    def _require_rows(self, request: Request, objects: int, settings: Settings) -> None:
+    def _require_rows(self, request: Mapping[str, object], objects: int, settings: Settings) -> None:
         """How many rows pass a filter is known only as they are made."""
         times = count_times(request.get("times"))
         if objects * times > settings.max_rows and not FILTERS.keys() & request.keys():
@@ -96,14 +108,14 @@ class EphemerisSchema(TargetsSchema):
         targets = request.get("orbits", request.get("bodies"))
         self._require_rows(request, len(targets) if isinstance(targets, list) else 1, settings)
 
-    def cost_s(self, request: Request, settings: Settings) -> float:
+    def cost_s(self, request: EphemerisRequest, settings: Settings) -> float:
         self._require_rows(request, request["n_objects"], settings)
         return (
             orbit_costs_s(request).sum()
             + len(request.get("bodies", ())) * count_times(request["times"]) * _SECONDS_PER_ROW
         )
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: EphemerisRequest, settings: Settings, finder: Finder) -> Prepared[EphemerisRequest]:
         prepared = super().prepare(request, settings, finder)
         if request["output"] != "observer" and request["observer"] != "500":
             prepared.warnings.append(f"observer has no effect on {request['output']}; their origin is set by center")

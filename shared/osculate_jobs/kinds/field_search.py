@@ -8,10 +8,10 @@ from marshmallow.validate import Range
 
 from osculate.arrays import Floats
 from osculate_jobs.kinds.any_units import require_rows
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.fields import BoundedList, JulianDate, doc
 from osculate_jobs.kinds.observers import ObserverField, require_positions
 from osculate_jobs.kinds.targets import TargetsSchema, for_each_orbit, travel_cost_s
+from osculate_jobs.requests.field_search import FieldSearchRequest
 from osculate_jobs.settings import Settings
 
 SECONDS_PER_MATCH, SECONDS_PER_ORBIT_NIGHT = 3e-6, 4e-6
@@ -30,12 +30,12 @@ class FieldSchema(Schema):
     time_jd_utc = JulianDate("utc", required=True)
 
 
-def expected_matches(request: Request, crowding: float = _CROWDING) -> Floats:
+def expected_matches(request: FieldSearchRequest, crowding: float = _CROWDING) -> Floats:
     shares = np.sin(np.radians([field["radius_deg"] for field in request["fields"]]) / 2) ** 2
     return request["n_objects"] * np.minimum(1, crowding * shares)
 
 
-def carrying_cost_s(request: Request) -> Floats:
+def carrying_cost_s(request: FieldSearchRequest) -> Floats:
     """For each orbit, to bring it to all the nights."""
     times = [field["time_jd_utc"] for field in request["fields"]]
     first, last = min(times), max(times)
@@ -43,7 +43,7 @@ def carrying_cost_s(request: Request) -> Floats:
     return nightly + for_each_orbit(request, lambda orbit: travel_cost_s(orbit["epoch_jd_tdb"], first, last))
 
 
-class FieldSearchSchema(TargetsSchema):
+class FieldSearchSchema(TargetsSchema[FieldSearchRequest]):
     """Which bodies are in each of some exposures."""
 
     kind = "field-search"
@@ -68,12 +68,12 @@ class FieldSearchSchema(TargetsSchema):
     max_v_mag = fields.Float(metadata=doc("Leave out bodies known to be fainter"))
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: FieldSearchRequest, **_: Any) -> FieldSearchRequest:
         self.require_targets(request)
         require_positions(request["observer"], len(request["fields"]), "fields")
         return request
 
-    def cost_s(self, request: Request, settings: Settings) -> float:
+    def cost_s(self, request: FieldSearchRequest, settings: Settings) -> float:
         """A catalogue's states are probably there already. If not, the job moves to the long queue to make them."""
         evenly = expected_matches(request, 1.0)
         require_rows(int(evenly.sum()), "So much sky would", "fields", settings)

@@ -1,6 +1,6 @@
 """The kind `kepler`."""
 
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 from marshmallow import ValidationError, fields, post_load
@@ -17,11 +17,12 @@ from osculate.twobody.domain import (
     require_reachable,
 )
 from osculate_jobs.kinds.any_units import MOST_LISTED, require_rows
-from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared
 from osculate_jobs.kinds.fields import BoundedList, blaming, count_from, doc, require_one_of
+from osculate_jobs.requests.kepler import KeplerRequest
 from osculate_jobs.settings import Settings
 
-ANOMALIES = ("mean_anomaly_deg", "eccentric_anomaly_deg", "true_anomaly_deg")
+ANOMALIES: Final = ("mean_anomaly_deg", "eccentric_anomaly_deg", "true_anomaly_deg")
 _MOST_CLASSICAL_PAIRS, _LARGEST_MAP = 100_000, 300
 _SECONDS_PER_PAIR = {
     "auto": 2e-6,
@@ -42,7 +43,7 @@ class _Numbers(fields.Field):
         return [fields.Float().deserialize(value)]
 
 
-def kepler_pairs(request: Request) -> tuple[Floats, str, Floats]:
+def kepler_pairs(request: KeplerRequest) -> tuple[Floats, str, Floats]:
     """Each row's eccentricity, which anomaly is given, and its values in degrees."""
     if size := request.get("map"):
         highest = LAPLACE_LIMIT if request["method"] == "lagrange" else 1.0
@@ -53,7 +54,7 @@ def kepler_pairs(request: Request) -> tuple[Floats, str, Floats]:
     return e, name, angles
 
 
-class KeplerSchema(KindSchema):
+class KeplerSchema(KindSchema[KeplerRequest]):
     """Solve Kepler's equation for any conic, or convert among its anomalies."""
 
     kind = "kepler"
@@ -75,7 +76,7 @@ class KeplerSchema(KindSchema):
     trace = fields.Boolean(load_default=False, metadata=doc("Keep every iterate"))
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: KeplerRequest, **_: Any) -> KeplerRequest:
         if require_one_of(request, *ANOMALIES, "map") == "map":
             if "eccentricity" in request:
                 raise ValidationError("A map sets its own.", "eccentricity")
@@ -99,7 +100,7 @@ class KeplerSchema(KindSchema):
                 require_reachable("the true anomaly", request[name], np.squeeze(request["eccentricity"]), 360)
         return request
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: KeplerRequest, settings: Settings, finder: Finder) -> Prepared[KeplerRequest]:
         pairs, method = len(kepler_pairs(request)[0]), request["method"]
         require_rows(pairs, "The anomalies", "eccentricity", settings)
         if request["trace"] and method != "auto":

@@ -1,7 +1,7 @@
 """The kinds `landing`, `landing-design` and `landing-dispersion`."""
 
 import math
-from typing import Any
+from typing import Any, TypeVar
 
 from marshmallow import Schema, ValidationError, fields, post_load
 from marshmallow.validate import OneOf, Range
@@ -20,7 +20,10 @@ from osculate_jobs.kinds.landing_parts import (
     areas_left_out,
     to_case,
 )
+from osculate_jobs.requests.landing import DispersionRequest, FlightRequest, LandingRequest
 from osculate_jobs.settings import Settings
+
+_FlightT = TypeVar("_FlightT", bound=FlightRequest)
 
 _MOST_TRIALS, _FLIGHTS_IN_A_DESIGN = 1_000_000, 400
 _SECONDS_PER_FLIGHT, _SECONDS_PER_LAYER, _SECONDS_PER_FIXED_STEP, _USUAL_FLIGHT_S = 3e-4, 3e-5, 3e-7, 30_000
@@ -45,14 +48,14 @@ _EXAMPLE_ENTRY = {
 }
 
 
-def flight_seconds(request: Request) -> float:
+def flight_seconds(request: FlightRequest) -> float:
     case = to_case(request)
     if case.integrator != "adaptive" and case.step:
         return min(case.max_time_s, _USUAL_FLIGHT_S) / case.step * _SECONDS_PER_FIXED_STEP + _SECONDS_PER_FLIGHT
     return _SECONDS_PER_FLIGHT + _SECONDS_PER_LAYER * len(case.planet.atmosphere.layers)
 
 
-def _setup_warnings(request: Request) -> list[str]:
+def _setup_warnings(request: FlightRequest) -> list[str]:
     planet, integrator = request["planet"], request.get("integrator", "adaptive")
     warnings = []
     idle = "step" if integrator == "adaptive" else "tolerance"
@@ -66,7 +69,7 @@ def _setup_warnings(request: Request) -> list[str]:
     return warnings
 
 
-def _frame_warnings(request: Request) -> list[str]:
+def _frame_warnings(request: FlightRequest) -> list[str]:
     """Far out, keeping pace with the ground is itself a launch, which is rarely what a slow start means."""
     case, given = to_case(request), request["start"]
     distance_m = case.planet.radius_m + case.start.altitude_m
@@ -80,7 +83,7 @@ def _frame_warnings(request: Request) -> list[str]:
     ]
 
 
-class _FlightSchema(KindSchema):
+class _FlightSchema(KindSchema[_FlightT]):
     text_fields = ("atmosphere_csv",)
 
     planet = PlanetField(required=True)
@@ -102,18 +105,18 @@ class _FlightSchema(KindSchema):
         ):
             raise ValidationError(f"Passes the limit of {MOST_TABLE_ROWS:,} lines of 500 characters.", "atmosphere_csv")
 
-    def _check_unknowns(self, request: Request) -> None:
+    def _check_unknowns(self, request: FlightRequest) -> None:
         missing = areas_left_out(request)
         if "speed_m_s" not in request["start"]:
             missing.append("start.speed_m_s")
         if missing:
             raise ValidationError("Missing data for required field; landing-design can find it.", missing[0])
 
-    def _flights(self, request: Request) -> int:
+    def _flights(self, request: _FlightT) -> int:
         return 1
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: FlightRequest, **_: Any) -> FlightRequest:
         if "atmosphere_csv" in request:
             if request["planet"].get("atmosphere"):
                 raise ValidationError("Give either this or planet.atmosphere.", "atmosphere_csv")
@@ -124,7 +127,7 @@ class _FlightSchema(KindSchema):
         to_case(request)
         return request
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: _FlightT, settings: Settings, finder: Finder) -> Prepared[_FlightT]:
         seconds = self._flights(request) * flight_seconds(request)
         if seconds > settings.max_work_seconds:
             limit = f"the limit of {settings.max_work_seconds:,.0f} s of work"
@@ -132,7 +135,7 @@ class _FlightSchema(KindSchema):
         return Prepared(request, seconds, _setup_warnings(request) + _frame_warnings(request))
 
 
-class LandingSchema(_FlightSchema):
+class LandingSchema(_FlightSchema[LandingRequest]):
     """Fly one entry, descent and landing."""
 
     kind = "landing"
@@ -143,11 +146,11 @@ class LandingSchema(_FlightSchema):
     )
     refine = fields.Boolean(load_default=False, metadata=doc("Report the change at a tenfold finer step or tolerance"))
 
-    def _flights(self, request: Request) -> int:
+    def _flights(self, request: LandingRequest) -> int:
         return 11 if request["refine"] else 1
 
 
-class LandingDesignSchema(_FlightSchema):
+class LandingDesignSchema(_FlightSchema[FlightRequest]):
     """Find what is left out: one area, the launch speed, the launch angle."""
 
     kind = "landing-design"
@@ -158,14 +161,14 @@ class LandingDesignSchema(_FlightSchema):
         "limits": {"max_drag_n": 30_000, "max_descent_rate_m_s": 4},
     }
 
-    def _check_unknowns(self, request: Request) -> None:
+    def _check_unknowns(self, request: FlightRequest) -> None:
         areas = areas_left_out(request)
         if len(areas) > 1:
             raise ValidationError(f"Only one area can be found; give this or {areas[0]}.", areas[1])
         if areas and "max_descent_rate_m_s" not in request.get("limits", {}):
             raise ValidationError(f"Needed to find {areas[0]}.", "limits.max_descent_rate_m_s")
 
-    def _flights(self, request: Request) -> int:
+    def _flights(self, request: FlightRequest) -> int:
         return _FLIGHTS_IN_A_DESIGN
 
 
@@ -187,7 +190,7 @@ class SpreadsSchema(Schema):
     wind_m_s = _spread(1e3, "Of the east and of the north wind")
 
 
-class LandingDispersionSchema(_FlightSchema):
+class LandingDispersionSchema(_FlightSchema[DispersionRequest]):
     """Fly many trials of a landing, each a little different."""
 
     kind = "landing-dispersion"
@@ -197,9 +200,9 @@ class LandingDispersionSchema(_FlightSchema):
     trials = fields.Integer(strict=True, load_default=1000, validate=count_from(1, _MOST_TRIALS))
     seed = fields.Integer(strict=True, load_default=0, validate=Range(0, 2**63))
 
-    def _flights(self, request: Request) -> int:
+    def _flights(self, request: DispersionRequest) -> int:
         return request["trials"]
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: DispersionRequest, settings: Settings, finder: Finder) -> Prepared[DispersionRequest]:
         require_rows(request["trials"], "The trials", "trials", settings)
         return super().prepare(request | {"keeps_loads": True}, settings, finder)

@@ -10,8 +10,8 @@ from osculate.landing.atmosphere import VACUUM, Atmosphere, exponential, tabulat
 from osculate.landing.case import MOST_PARACHUTES, Case, Limits, Parachute, Planet, Start, Vehicle
 from osculate.landing.planets import PLANET_NAMES, named_planet
 from osculate.orbit import LONGEST_NAME
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, printable, text_up_to
+from osculate_jobs.requests.landing import AtmosphereJson, FlightRequest, PlanetJson
 
 MOST_TABLE_ROWS = 20_000
 _SCALE_HEIGHT_TIMES_GRAVITY = 75_200.0
@@ -115,7 +115,7 @@ class LimitsSchema(Schema):
     max_descent_rate_m_s = _number("At touchdown")
 
 
-def _atmosphere(given: dict[str, Any], planet: Planet) -> Atmosphere:
+def _atmosphere(given: AtmosphereJson, planet: Planet) -> Atmosphere:
     if given["model"] == "exponential":
         height = given.get("scale_height_m", _SCALE_HEIGHT_TIMES_GRAVITY / planet.surface_gravity_m_s2)
         return exponential(given["surface_density_kg_m3"], height)
@@ -124,8 +124,10 @@ def _atmosphere(given: dict[str, Any], planet: Planet) -> Atmosphere:
     return us1976() if given["model"] == "us1976" else VACUUM
 
 
-def to_planet(given: dict[str, Any]) -> Planet:
-    numbers = {name: value for name, value in given.items() if name not in ("name", "atmosphere", "entry_altitude_m")}
+def to_planet(given: PlanetJson) -> Planet:
+    numbers: dict[str, Any] = {
+        name: value for name, value in given.items() if name not in ("name", "atmosphere", "entry_altitude_m")
+    }
     with blaming("planet"):
         planet = replace(named_planet(given["name"]), **numbers) if "name" in given else Planet(**numbers)
     with blaming("planet.atmosphere"):
@@ -135,7 +137,7 @@ def to_planet(given: dict[str, Any]) -> Planet:
     )
 
 
-def areas_left_out(request: Request) -> list[str]:
+def areas_left_out(request: FlightRequest) -> list[str]:
     paths = []
     if "area_m2" not in request["vehicle"]:
         paths.append("vehicle.area_m2")
@@ -145,18 +147,22 @@ def areas_left_out(request: Request) -> list[str]:
     return paths
 
 
-def to_case(request: Request) -> Case:
+def to_case(request: FlightRequest) -> Case:
     """An area that a design is to find stands here as 1."""
     parachutes = []
     for index, given in enumerate(request["vehicle"].get("parachutes", ())):
         with blaming(f"vehicle.parachutes.{index}"):
-            parachutes.append(Parachute(**{"area_m2": 1.0, **given}))
+            sized = given | {"area_m2": given.get("area_m2", 1.0)}
+            parachutes.append(Parachute(**sized))
     with blaming("vehicle"):
-        vehicle = Vehicle(**{"area_m2": 1.0, **request["vehicle"], "parachutes": tuple(parachutes)})
+        body: dict[str, Any] = {"area_m2": 1.0, **request["vehicle"], "parachutes": tuple(parachutes)}
+        vehicle = Vehicle(**body)
     with blaming("start"):
         start = Start(**request["start"])
     with blaming("limits"):
         limits = Limits(**request.get("limits", {}))
-    options = {name: request[name] for name in ("max_time_s", "integrator", "step", "tolerance") if name in request}
+    options: dict[str, Any] = {
+        name: request[name] for name in ("max_time_s", "integrator", "step", "tolerance") if name in request
+    }
     with blaming():
         return Case(to_planet(request["planet"]), vehicle, start, limits, **options)

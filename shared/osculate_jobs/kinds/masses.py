@@ -1,17 +1,18 @@
 """The kind `masses`."""
 
-from typing import Any
+from typing import Any, Final
 
 from marshmallow import ValidationError, fields, post_load
 from marshmallow.validate import Range
 
 from osculate_jobs.kinds.any_units import SIZE, units_field
-from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared
 from osculate_jobs.kinds.fields import doc
+from osculate_jobs.requests.masses import MassesRequest
 from osculate_jobs.settings import Settings
 
-THIRD_LAW = ("semimajor_axis", "period", "total_mass")
-_AXES = ("angular_axis_arcsec", "relative_axis_arcsec")
+THIRD_LAW: Final = ("semimajor_axis", "period", "total_mass")
+_AXES: Final = ("angular_axis_arcsec", "relative_axis_arcsec")
 _ARCSEC = Range(1e-12, 648_000)
 _BINARY = (*_AXES, "parallax_arcsec", "primary_mass")
 
@@ -20,7 +21,7 @@ def _size(description: str, bounds: Range = SIZE) -> fields.Float:
     return fields.Float(validate=bounds, metadata=doc(description))
 
 
-def _check_binary(request: Request) -> None:
+def _check_binary(request: MassesRequest) -> None:
     for name in ("semimajor_axis", "total_mass"):
         if name in request:
             raise ValidationError("Follows from a binary's angles, so cannot be given with them.", name)
@@ -39,7 +40,7 @@ def _check_binary(request: Request) -> None:
         raise ValidationError("A parallax gives a size in au, which these units do not have.", "units")
 
 
-class MassesSchema(KindSchema):
+class MassesSchema(KindSchema[MassesRequest]):
     """Kepler's third law, or the masses of a binary star from its astrometry."""
 
     kind = "masses"
@@ -57,7 +58,7 @@ class MassesSchema(KindSchema):
     primary_mass = _size("The visible star's, if known, from which the companion's follows")
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: MassesRequest, **_: Any) -> MassesRequest:
         if any(name in request for name in _BINARY):
             _check_binary(request)
         elif sum(name in request for name in THIRD_LAW) != 2:
@@ -66,5 +67,5 @@ class MassesSchema(KindSchema):
             raise ValidationError("Missing data for required field.", "units")
         return request
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: MassesRequest, settings: Settings, finder: Finder) -> Prepared[MassesRequest]:
         return Prepared(request, 0.0, [])

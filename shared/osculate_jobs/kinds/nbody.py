@@ -1,7 +1,7 @@
 """The kind `nbody`."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, cast
 
 from marshmallow import ValidationError, fields, post_load, pre_load
 from marshmallow.validate import OneOf, Range
@@ -16,7 +16,7 @@ from osculate.nbody.system import (
     INTEGRATORS,
 )
 from osculate_jobs.kinds.any_units import SIGNED, SIZE, PlainTimes, units_field
-from osculate_jobs.kinds.base import Finder, Prepared, Request
+from osculate_jobs.kinds.base import Finder, Prepared
 from osculate_jobs.kinds.fields import (
     BoundedList,
     JulianDate,
@@ -29,15 +29,22 @@ from osculate_jobs.kinds.fields import (
 from osculate_jobs.kinds.nbody_parts import SIZE_OR_ZERO, BodySchema, CentralForceSchema, OblatenessSchema, to_rules
 from osculate_jobs.kinds.nbody_size import DATED_PRESETS, MOST_BODIES, PRESETS, estimated_seconds
 from osculate_jobs.kinds.targets import SOURCES, TargetsSchema
+from osculate_jobs.requests.nbody import BodyJson, NbodyRequest
 from osculate_jobs.settings import Settings
 
 _DEFAULT_SAMPLES = 101
 _WHEN = ("times", "duration", "samples")
 _HOW_SHOWN = ("frame", "relative_to", "elements", "elements_about")
-_DEFAULTS = {"integrator": "gauss-radau", "softening": 0.0, "fixed_center": False, "relativity": False, "moon": False}
+_DEFAULTS: NbodyRequest = {
+    "integrator": "gauss-radau",
+    "softening": 0.0,
+    "fixed_center": False,
+    "relativity": False,
+    "moon": False,
+}
 
 
-def _check_units(request: Request) -> None:
+def _check_units(request: NbodyRequest) -> None:
     preset = PRESETS.get(request.get("preset", ""))
     if preset is None and "bodies" not in request:
         raise ValidationError("Give bodies, a preset or continue_job.")
@@ -56,8 +63,8 @@ def _check_units(request: Request) -> None:
         raise ValidationError("Applies only to the preset solar-system.", "moon")
 
 
-def _check_bodies(request: Request) -> None:
-    bodies, places = request.get("bodies", ()), dict[tuple[float, ...], dict[str, Any]]()
+def _check_bodies(request: NbodyRequest) -> None:
+    bodies, places = request.get("bodies", ()), dict[tuple[float, ...], BodyJson]()
     for index, body in enumerate(bodies):
         body.setdefault("name", f"body {index}")
         if "position" in body and not request["softening"]:
@@ -72,12 +79,13 @@ def _check_bodies(request: Request) -> None:
     if "preset" not in request:
         if not request["fixed_center"] and not any(body["mass"] for body in bodies):
             raise ValidationError("At least one needs a mass.", "bodies")
-        for name in ("central_body", "relative_to"):
-            if name in request and all(body["name"] != request[name] for body in bodies):
-                raise ValidationError(f"No body is named {quoted(request[name])}.", name)
+        named = {"central_body": request.get("central_body"), "relative_to": request.get("relative_to")}
+        for field, wanted in named.items():
+            if wanted is not None and all(body["name"] != wanted for body in bodies):
+                raise ValidationError(f"No body is named {quoted(wanted)}.", field)
 
 
-class NbodySchema(TargetsSchema):
+class NbodySchema(TargetsSchema[NbodyRequest]):
     """Integrate a self-gravitating system."""
 
     kind = "nbody"
@@ -124,7 +132,7 @@ class NbodySchema(TargetsSchema):
         return request | {"step": -request["step"]} if negative else request
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: NbodyRequest, **_: Any) -> NbodyRequest:
         if require_one_of(request, "times", "duration") == "duration":
             request.setdefault("samples", _DEFAULT_SAMPLES)
         elif "samples" in request:
@@ -146,7 +154,7 @@ class NbodySchema(TargetsSchema):
             to_rules(request)
         return request
 
-    def _continued(self, request: Request, finder: Finder) -> Request:
+    def _continued(self, request: NbodyRequest, finder: Finder) -> NbodyRequest:
         with blaming("continue_job"):
             ending = finder.result(request["continue_job"], self.kind).whole_ending(finder.store)
             if not ending:
@@ -154,13 +162,13 @@ class NbodySchema(TargetsSchema):
         replaced = set(_WHEN)
         if "frame" in request or "relative_to" in request:
             replaced |= {"frame", "relative_to"}
-        earlier = {name: value for name, value in ending["request"].items() if name not in replaced}
+        earlier = cast(NbodyRequest, {name: value for name, value in ending["request"].items() if name not in replaced})
         return earlier | request | {"start_time": ending["time"], "carried": ending["carried"]}
 
-    def cost_s(self, request: Request, settings: Settings) -> float:
+    def cost_s(self, request: NbodyRequest, settings: Settings) -> float:
         return estimated_seconds(request, settings)
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: NbodyRequest, settings: Settings, finder: Finder) -> Prepared[NbodyRequest]:
         if "continue_job" in request:
             return self.sized(self._continued(request, finder), settings)
         prepared = super().prepare(request, settings, finder)

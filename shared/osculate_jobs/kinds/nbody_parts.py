@@ -1,7 +1,6 @@
 """The nested shapes of an `nbody` request, and their meaning for the core."""
 
-import math
-from typing import Any
+from typing import Any, Final
 
 from marshmallow import Schema, ValidationError, fields, validates_schema
 from marshmallow.validate import Range
@@ -11,10 +10,11 @@ from osculate.nbody.system import Forces, Rules
 from osculate.orbit import LONGEST_NAME
 from osculate.units import UNITS
 from osculate_jobs.kinds.any_units import SIGNED, SIZE, PlainElementsSchema, vector_field
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.fields import doc, printable, require_one_of, text_up_to
+from osculate_jobs.requests.nbody import NbodyRequest
 
 SIZE_OR_ZERO = Range(0, 1e50)
+_RULES: Final = ("integrator", "step", "tolerance", "collisions", "encounter_distance", "escape_distance", "escapes")
 
 
 class BodySchema(Schema):
@@ -56,21 +56,20 @@ class OblatenessSchema(Schema):
     pole = vector_field("[0, 0, 1] by default")
 
 
-def to_forces(request: Request) -> Forces:
-    units, law, j2 = UNITS[request["units"]], request.get("central_force", {}), request.get("j2", {})
-    light = request.get("speed_of_light", SPEED_OF_LIGHT_AU_D * units.au / units.day)
-    x, y, z = [*j2.get("pole", (0.0, 0.0, 1.0)), 0.0][:3]
-    return Forces(
-        softening=request["softening"],
-        fixed_center=request["fixed_center"],
-        speed_of_light=light if request["relativity"] else math.inf,
-        j2=j2.get("value", 0.0),
-        j2_radius=j2.get("radius", 0.0),
-        pole=(x, y, z),
-        **law,
-    )
+def to_forces(request: NbodyRequest) -> Forces:
+    units = UNITS[request["units"]]
+    forces = Forces(softening=request["softening"], fixed_center=request["fixed_center"])
+    if request["relativity"]:
+        light = request.get("speed_of_light", SPEED_OF_LIGHT_AU_D * units.au / units.day)
+        forces = forces._replace(speed_of_light=light)
+    if law := request.get("central_force"):
+        forces = forces._replace(strength=law["strength"], power=law["power"])
+    if j2 := request.get("j2"):
+        x, y, z = [*j2.get("pole", forces.pole), 0.0][:3]
+        forces = forces._replace(j2=j2["value"], j2_radius=j2["radius"], pole=(x, y, z))
+    return forces
 
 
-def to_rules(request: Request) -> Rules:
-    names = ("integrator", "step", "tolerance", "collisions", "encounter_distance", "escape_distance", "escapes")
-    return Rules(**{name: request[name] for name in names if name in request})
+def to_rules(request: NbodyRequest) -> Rules:
+    given: dict[str, Any] = {name: request[name] for name in _RULES if name in request}
+    return Rules(**given)

@@ -1,7 +1,7 @@
 """How large an `nbody` job is, as far as can be told without computing its bodies' states."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from marshmallow import ValidationError
@@ -12,8 +12,9 @@ from osculate.nbody.cost_estimate import expected_steps, look_steps, step_second
 from osculate.nbody.system import System
 from osculate.units import UNITS
 from osculate_jobs.kinds.any_units import count_plain_times, plain_times, require_rows
-from osculate_jobs.kinds.base import Request
 from osculate_jobs.kinds.nbody_parts import to_forces, to_rules
+from osculate_jobs.requests.any_units import PlainElementsJson
+from osculate_jobs.requests.nbody import BodyJson, NbodyRequest
 from osculate_jobs.settings import Settings
 
 MOST_BODIES, MOST_PAIRS, MOST_UNORDERED_ROWS = 100_000, 15_000_000, 250_000
@@ -36,7 +37,7 @@ PRESETS = {
 DATED_PRESETS = ("solar-system", "outer-planets")
 
 
-def has_tilted_elements(request: Request) -> bool:
+def has_tilted_elements(request: NbodyRequest) -> bool:
     """Elements in a preset from DE440 are ecliptic, going in and coming out, even where its states are equatorial."""
     return request.get("preset") in DATED_PRESETS and request.get("axes") != "ecliptic"
 
@@ -44,7 +45,7 @@ def has_tilted_elements(request: Request) -> bool:
 class Schedule:
     """The times asked for, in the order of integration: away from the start, first backward and then forward."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: NbodyRequest) -> None:
         self.start: float = request.get("start_time", 0.0)
         self.count = request.get("samples", 0)
         self.order: np.ndarray | None = None
@@ -76,7 +77,7 @@ class Schedule:
         return sum(abs(self.span(index)) for index in {0, self.backward % self.count})
 
 
-def count_bodies(request: Request) -> tuple[int, int]:
+def count_bodies(request: NbodyRequest) -> tuple[int, int]:
     """All of them, and those with mass."""
     ready = PRESETS[request["preset"]].bodies if "preset" in request else 0
     if request["moon"]:
@@ -85,7 +86,7 @@ def count_bodies(request: Request) -> tuple[int, int]:
     return ready + len(given) + request["n_objects"], ready + sum(body["mass"] > 0 for body in given)
 
 
-def _orbit_timescale(elements: dict[str, float], gm: float) -> float:
+def _orbit_timescale(elements: PlainElementsJson, gm: float) -> float:
     if "a" in elements:
         a = elements["a"]
     elif elements["e"] < 1:
@@ -95,7 +96,7 @@ def _orbit_timescale(elements: dict[str, float], gm: float) -> float:
     return math.sqrt(a**3 / gm) if a > 0 and gm else math.inf
 
 
-def _timescale(request: Request) -> tuple[float, str]:
+def _timescale(request: NbodyRequest) -> tuple[float, str]:
     units, bodies = UNITS[request["units"]], request.get("bodies", [])
     found: list[tuple[float, str]] = [(math.inf, "")]
     if "preset" in request:
@@ -105,7 +106,8 @@ def _timescale(request: Request) -> tuple[float, str]:
     masses = {body["name"]: body["mass"] for body in bodies}
     heaviest = max([*masses.values(), units.solar_mass if request.get("preset") in DATED_PRESETS else 0])
     for body in (body for body in bodies if "elements" in body):
-        gm = units.G * (body["mass"] + masses.get(body.get("primary"), heaviest))
+        primary_mass = masses.get(body["primary"], heaviest) if "primary" in body else heaviest
+        gm = units.G * (body["mass"] + primary_mass)
         found.append((_orbit_timescale(body["elements"], gm), f"the orbit of {body['name']!r}"))
     placed = [body for body in bodies if "position" in body]
     # Bodies with radii may merge or stop long before a tight orbit has cost much.
@@ -118,13 +120,13 @@ def _timescale(request: Request) -> tuple[float, str]:
     return min(found)
 
 
-def placed_state(body: dict[str, Any]) -> Floats:
+def placed_state(body: BodyJson) -> Floats:
     return np.r_[
         spatial_vectors("position", body["position"]), spatial_vectors("velocity", body.get("velocity", (0, 0)))
     ]
 
 
-def estimated_seconds(request: Request, settings: Settings) -> float:
+def estimated_seconds(request: NbodyRequest, settings: Settings) -> float:
     """Refuses a job that passes a limit."""
     bodies, sources = count_bodies(request)
     rules = to_rules(request)

@@ -3,8 +3,9 @@
 from marshmallow import ValidationError, fields
 from marshmallow.validate import Length
 
-from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request, RequestT
 from osculate_jobs.kinds.fields import doc
+from osculate_jobs.requests.observation_check import ObservationCheckRequest
 from osculate_jobs.settings import Settings
 
 _MOST_RECORDS = 500_000
@@ -32,10 +33,7 @@ def count_records(text: str) -> int:
     return line_ends if text.endswith(("\n", "\r")) else line_ends + 1
 
 
-class ObservationCheckSchema(KindSchema):
-    """Read a file of astrometry and report what it holds, without fitting."""
-
-    kind = "observation-check"
+class ObservationsSchema(KindSchema[RequestT]):
     text_fields = ("observations",)
     example = {"observations": _SYNTHETIC_OBSERVATIONS}  # noqa: RUF012
 
@@ -52,5 +50,13 @@ class ObservationCheckSchema(KindSchema):
                 f"Has {records:,} lines or records, which passes the limit of {most:,}.", "observations"
             )
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+
+class ObservationCheckSchema(ObservationsSchema[ObservationCheckRequest]):
+    """Read a file of astrometry and report what it holds, without fitting."""
+
+    kind = "observation-check"
+
+    def prepare(
+        self, request: ObservationCheckRequest, settings: Settings, finder: Finder
+    ) -> Prepared[ObservationCheckRequest]:
         return Prepared(request, count_records(request["observations"]) * _SECONDS_PER_RECORD, [])

@@ -1,6 +1,6 @@
 """The shared shape of an observer."""
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from marshmallow import Schema, ValidationError, fields, validates_schema
@@ -9,6 +9,7 @@ from marshmallow.validate import Range
 from osculate.errors import InputError
 from osculate.sky.sites import FARTHEST_KM, NoFixedPlaceError, Observer, Site, Spacecraft, station_site
 from osculate_jobs.kinds.fields import BoundedList, doc
+from osculate_jobs.requests.observers import ObserverJson, SpacecraftJson
 
 _MOST_POSITIONS = 100_000
 _FASTEST_KM_S = 1000.0
@@ -61,12 +62,16 @@ class ObserverField(fields.Field):
         return value.strip().upper()
 
 
-def require_positions(observer: str | dict[str, Any], count: int, what: str) -> None:
-    if isinstance(observer, dict) and "positions_km" in observer and len(observer["positions_km"]) != count:
+def is_spacecraft(observer: ObserverJson) -> TypeGuard[SpacecraftJson]:
+    return isinstance(observer, dict) and "positions_km" in observer
+
+
+def require_positions(observer: ObserverJson, count: int, what: str) -> None:
+    if is_spacecraft(observer) and len(observer["positions_km"]) != count:
         raise ValidationError(f"Must have one position for each of the {count} {what}.", "observer.positions_km")
 
 
-def to_observer(observer: str | dict[str, Any]) -> Observer:
+def to_observer(observer: ObserverJson) -> Observer:
     if isinstance(observer, str):
         return station_site(observer)
     if "positions_km" in observer:

@@ -6,12 +6,13 @@ from marshmallow import ValidationError, fields, validates_schema
 from marshmallow.validate import OneOf, Range
 
 from osculate.determination.options import NONGRAV_CHOICES
-from osculate_jobs.kinds.base import Finder, Prepared, Request
+from osculate_jobs.kinds.base import Finder, Prepared
 from osculate_jobs.kinds.fields import BoundedList, JulianDate, blaming, count_from, doc, text_up_to
-from osculate_jobs.kinds.observation_check import ObservationCheckSchema, count_records
+from osculate_jobs.kinds.observation_check import ObservationsSchema, count_records
 from osculate_jobs.kinds.orbits import OrbitSchema
 from osculate_jobs.orbit_json import orbit_with_state
 from osculate_jobs.orbit_parts import as_parts
+from osculate_jobs.requests.orbit_determination import OrbitDeterminationRequest
 from osculate_jobs.settings import Settings
 
 _MOST_SAMPLES, _MOST_FORCED = 100_000, 100_000
@@ -22,7 +23,7 @@ def _lines(description: str) -> BoundedList:
     return BoundedList(fields.Integer(strict=True, validate=Range(min=1)), _MOST_FORCED, 0, metadata=doc(description))
 
 
-class OrbitDeterminationSchema(ObservationCheckSchema):
+class OrbitDeterminationSchema(ObservationsSchema[OrbitDeterminationRequest]):
     """Fit orbits to astrometry, with no starting orbit needed."""
 
     kind = "orbit-determination"
@@ -41,13 +42,15 @@ class OrbitDeterminationSchema(ObservationCheckSchema):
     )
 
     @validates_schema
-    def _check(self, request: Request, **_: Any) -> None:
+    def _check(self, request: OrbitDeterminationRequest, **_: Any) -> None:
         if "starting_orbit" in request and "starting_job" in request:
             raise ValidationError("Give only one of starting_orbit and starting_job.")
         if both := set(request.get("keep_lines", ())) & set(request.get("drop_lines", ())):
             raise ValidationError(f"Line {min(both)} is also in keep_lines.", "drop_lines")
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(
+        self, request: OrbitDeterminationRequest, settings: Settings, finder: Finder
+    ) -> Prepared[OrbitDeterminationRequest]:
         if "starting_job" in request:
             with blaming("starting_job"):
                 result = finder.result(request["starting_job"], self.kind)

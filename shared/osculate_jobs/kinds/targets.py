@@ -1,7 +1,6 @@
 """The shared shape of a job's targets."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any
 
 import numpy as np
 from marshmallow import ValidationError, fields
@@ -12,11 +11,12 @@ from osculate.orbit import Orbit
 from osculate.orbit_table import bare_table
 from osculate_jobs.catalogues import catalogue_name
 from osculate_jobs.fitted_orbits import FittedObject, fitted_objects, named_objects
-from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
+from osculate_jobs.kinds.base import Finder, KindSchema, Prepared
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc, require_one_of, text_up_to
 from osculate_jobs.kinds.orbit_determination import OrbitDeterminationSchema
 from osculate_jobs.kinds.orbits import OrbitList
 from osculate_jobs.orbit_parts import as_parts, in_slices
+from osculate_jobs.requests.orbits import OrbitJson, OrbitPart, TargetsRequest, TargetsT, with_targets
 from osculate_jobs.settings import Settings
 
 SOURCES = ("orbits", "orbit_file", "catalogue", "orbit_job")
@@ -33,16 +33,17 @@ def travel_cost_s(epoch_jd: float, first_jd: float, last_jd: float) -> float:
     return _SECONDS_PER_ORBIT_DAY * (max(last_jd, epoch_jd) - min(first_jd, epoch_jd))
 
 
-def _typical_orbit(part: dict[str, Any]) -> dict[str, Any]:
-    orbit = {"epoch_jd_tdb": part["epoch_jd_tdb"]}
+def _typical_orbit(part: OrbitPart) -> OrbitJson:
+    """It has no numbers in its covariance or samples, as a cost depends only on how many there are."""
+    orbit: OrbitJson = {"epoch_jd_tdb": part["epoch_jd_tdb"]}
     if part["uncertain"]:
-        orbit["covariance"] = ()
+        orbit["covariance"] = []
     if "samples" in part:
-        orbit["samples"] = range(part["samples"])
+        orbit["samples"] = [[]] * part["samples"]
     return orbit
 
 
-def for_each_orbit(request: Request, figure: Callable[[dict[str, Any]], float]) -> Floats:
+def for_each_orbit(request: TargetsRequest, figure: Callable[[OrbitJson], float]) -> Floats:
     """Stored orbits are judged by their part's outline. A file that has not been read yet counts as none."""
     if "orbit_parts" not in request:
         return np.array([figure(orbit) for orbit in request.get("orbits", ())])
@@ -63,7 +64,7 @@ def _noting_doubts(objects: Iterable[FittedObject], doubts: list[str]) -> Iterat
         yield orbit
 
 
-def _with_fitted_orbits(request: Request, finder: Finder) -> tuple[Request, list[str]]:
+def _with_fitted_orbits(request: TargetsT, finder: Finder) -> tuple[TargetsT, list[str]]:
     """They are copied, so that the job does not depend on the fit being kept."""
     with blaming("orbit_job"):
         result = finder.result(request["orbit_job"], OrbitDeterminationSchema.kind)
@@ -77,10 +78,29 @@ def _with_fitted_orbits(request: Request, finder: Finder) -> tuple[Request, list
         raise ValidationError(f"That job found no orbit. {doubts[0]}", "orbit_job")
     if len(doubts) > _MOST_WARNINGS:
         doubts[_MOST_WARNINGS:] = [f"and {len(doubts) - _MOST_WARNINGS} more fits are not determined"]
-    return {name: value for name, value in request.items() if name != "names"} | {"orbit_parts": parts}, doubts
+    return with_targets(request, {"orbit_parts": parts}, in_place_of=["names"]), doubts
 
 
-class TargetsSchema(KindSchema):
+def _name_listed_orbits(request: TargetsRequest) -> None:
+    for index, orbit in enumerate(request.get("orbits", ())):
+        orbit.setdefault("name", f"orbit {index}")
+
+
+def _lists_many_bare_states(request: TargetsRequest) -> bool:
+    listed = request.get("orbits", ())
+    return len(listed) > _MOST_KEPT_AS_JSON and set(map(len, listed)) == {3}
+
+
+def _stow_bare_states(listed: list[OrbitJson], finder: Finder) -> list[OrbitPart]:
+    table = bare_table(
+        [each["name"] for each in listed],
+        [each["epoch_jd_tdb"] for each in listed],
+        [each["state"] for each in listed],
+    )
+    return finder.stow(in_slices(table))
+
+
+class TargetsSchema(KindSchema[TargetsT]):
     text_fields = ("orbit_file",)
 
     orbits = OrbitList(_MOST_ORBITS)
@@ -96,26 +116,15 @@ class TargetsSchema(KindSchema):
         metadata=doc("Which objects of the file, catalogue or fit; alone, they are sought in all catalogues"),
     )
 
-    def require_targets(self, request: Request, *others: str) -> None:
+    def require_targets(self, request: TargetsT, *others: str) -> None:
         if "names" not in request or request.keys() & {*SOURCES, *others}:
             require_one_of(request, *SOURCES, *others)
 
-    def with_orbits(self, request: Request, finder: Finder) -> tuple[Request, list[str]]:
-        for index, orbit in enumerate(request.get("orbits", ())):
-            orbit.setdefault("name", f"orbit {index}")
-        if (
-            len(listed := request.get("orbits", ())) > _MOST_KEPT_AS_JSON
-            and "names" not in request
-            and set(map(len, listed)) == {3}
-        ):
-            table = bare_table(
-                [each["name"] for each in listed],
-                [each["epoch_jd_tdb"] for each in listed],
-                [each["state"] for each in listed],
-            )
-            return {name: value for name, value in request.items() if name != "orbits"} | {
-                "orbit_parts": finder.stow(in_slices(table))
-            }, []
+    def with_orbits(self, request: TargetsT, finder: Finder) -> tuple[TargetsT, list[str]]:
+        _name_listed_orbits(request)
+        if _lists_many_bare_states(request) and "names" not in request:
+            parts = _stow_bare_states(request["orbits"], finder)
+            return with_targets(request, {"orbit_parts": parts}, in_place_of=["orbits"]), []
         if "orbit_job" in request:
             return _with_fitted_orbits(request, finder)
         if "catalogue" in request:
@@ -127,22 +136,26 @@ class TargetsSchema(KindSchema):
             catalogues = finder.catalogues()
         else:
             return request, []
-        stored = {"catalogue_versions": [each.version for each in catalogues]}
         parts = [part for each in catalogues for part in each.parts]
+        request = request.copy()
+        request["catalogue_versions"] = [each.version for each in catalogues]
+        request["orbit_parts"] = parts
         # The worker that looks names up gives the caveats of those orbits alone.
         caveats = [] if "names" in request else [caveat for part in parts for caveat in part.get("caveats", ())]
-        return request | stored | {"orbit_parts": parts}, list(dict.fromkeys(caveats))
+        return request, list(dict.fromkeys(caveats))
 
-    def cost_s(self, request: Request, settings: Settings) -> float:
+    def cost_s(self, request: TargetsT, settings: Settings) -> float:
         """Refuses a job that passes a limit. A worker asks again once it has read a file or looked names up."""
         raise NotImplementedError
 
-    def sized(self, request: Request, settings: Settings) -> Prepared:
-        request = request | {"n_objects": len(for_each_orbit(request, bool))}
-        return Prepared(
-            request, self.cost_s(request, settings) + _SECONDS_PER_CHARACTER * len(request.get("orbit_file", "")), []
-        )
+    def sized(self, request: TargetsT, settings: Settings) -> Prepared[TargetsT]:
+        request = request.copy()
+        request["n_objects"] = len(for_each_orbit(request, bool))
+        seconds = self.cost_s(request, settings)
+        if "orbit_file" in request:
+            seconds += _SECONDS_PER_CHARACTER * len(request["orbit_file"])
+        return Prepared(request, seconds, [])
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: TargetsT, settings: Settings, finder: Finder) -> Prepared[TargetsT]:
         request, warnings = self.with_orbits(request, finder)
         return self.sized(request, settings)._replace(warnings=warnings)

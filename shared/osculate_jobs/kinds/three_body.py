@@ -18,13 +18,14 @@ from osculate_jobs.kinds.any_units import (
 )
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, blaming, doc
+from osculate_jobs.requests.three_body import ThreeBodyRequest
 from osculate_jobs.settings import Settings
 
 _LONGEST_TIME, _MOST_CURVES = 1e5, 100
 _SECONDS_PER_TIME_UNIT, _SECONDS_PER_ROW = 1e-4, 2e-6
 
 
-class ThreeBodySchema(KindSchema):
+class ThreeBodySchema(KindSchema[ThreeBodyRequest]):
     """The circular restricted problem in its rotating frame: Lagrange points, zero-velocity curves and a path."""
 
     kind = "three-body"
@@ -40,7 +41,7 @@ class ThreeBodySchema(KindSchema):
     )
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: ThreeBodyRequest, **_: Any) -> ThreeBodyRequest:
         with blaming("mass_fraction"):
             mu = checked_fraction(request["mass_fraction"])
         if "state" in request:
@@ -55,7 +56,7 @@ class ThreeBodySchema(KindSchema):
             raise ValidationError(f"There are {count:,}, which passes the limit of {MOST_LISTED:,}.", "times")
         require_rows(count, "The times", "times", settings)
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: ThreeBodyRequest, settings: Settings, finder: Finder) -> Prepared[ThreeBodyRequest]:
         times = plain_times(request.get("times", [0.0]))
         if (span := float(np.abs(times).max())) > _LONGEST_TIME:
             raise ValidationError(f"Reach {span:g}, which passes the limit of {_LONGEST_TIME:g}.", "times")

@@ -9,6 +9,7 @@ from osculate.errors import InputError
 from osculate.sky.instants import SCALES, Instants, as_reading, range_length
 from osculate.sky.iso_times import parse_step_s
 from osculate_jobs.kinds.fields import BoundedList, blaming, covered, doc, require_one_of, require_series_length
+from osculate_jobs.requests.ephemeris import TimesJson
 
 _MOST_JD, _MOST_ISO = 1_000_000, 100_000
 _RANGE = ("start", "stop", "step")
@@ -65,14 +66,14 @@ def count_times(times: Any) -> int:
         return 0
 
 
-def jd_bounds(times: dict[str, Any]) -> tuple[float, float]:
+def jd_bounds(times: TimesJson) -> tuple[float, float]:
     if "jd" in times:
         return min(times["jd"]), max(times["jd"])
     ends = (min(times["iso"]), max(times["iso"])) if "iso" in times else (times["start"], times["stop"])
     return as_reading(ends[0], times["scale"]).jd, as_reading(ends[1], times["scale"]).jd
 
 
-def to_instants(times: dict[str, Any]) -> Instants:
+def to_instants(times: TimesJson) -> Instants:
     if "jd" in times:
         return Instants.from_jd(times["jd"], times["scale"])
     if "iso" in times:

@@ -19,6 +19,7 @@ from osculate_jobs.kinds.any_units import (
 )
 from osculate_jobs.kinds.base import Finder, KindSchema, Prepared, Request
 from osculate_jobs.kinds.fields import BoundedList, count_from, doc, require_one_of
+from osculate_jobs.requests.two_body import TwoBodyRequest
 from osculate_jobs.settings import Settings
 
 _SECONDS_PER_ROW = 2e-6
@@ -43,7 +44,7 @@ class FlightSchema(Schema):
     to_deg = fields.Float(required=True, validate=Range(-1e9, 1e9))
 
 
-class TwoBodySchema(KindSchema):
+class TwoBodySchema(KindSchema[TwoBodyRequest]):
     """Describe an orbit about one mass, or of two about each other, and follow it in time."""
 
     kind = "two-body"
@@ -69,7 +70,7 @@ class TwoBodySchema(KindSchema):
     )
 
     @post_load
-    def _check(self, request: Request, **_: Any) -> Request:
+    def _check(self, request: TwoBodyRequest, **_: Any) -> TwoBodyRequest:
         require_one_of(request, "state", "elements", "lambert")
         if require_one_of(request, "gm", "masses") == "masses":
             if "units" not in request:
@@ -86,7 +87,7 @@ class TwoBodySchema(KindSchema):
         count = count_plain_times(request.get("times"))
         require_rows(count * (2 if "masses" in request else 1), f"{count:,} times", "times", settings)
 
-    def prepare(self, request: Request, settings: Settings, finder: Finder) -> Prepared:
+    def prepare(self, request: TwoBodyRequest, settings: Settings, finder: Finder) -> Prepared[TwoBodyRequest]:
         warnings = []
         if "gm" in request and "units" in request:
             warnings.append("units has no effect with gm")

@@ -1,0 +1,13 @@
+"""The request of the kind `close-approaches`."""
+
+from typing import NotRequired
+
+from osculate_jobs.requests.orbits import TargetsRequest
+
+
+class CloseApproachesRequest(TargetsRequest):
+    bodies: list[str]
+    start_jd_tdb: float
+    stop_jd_tdb: float
+    max_distance_au: float
+    samples: NotRequired[int]

@@ -1,0 +1,28 @@
+"""The request of the kind `ephemeris`."""
+
+from typing import Required, TypedDict
+
+from osculate_jobs.requests.observers import ObserverJson
+from osculate_jobs.requests.orbits import TargetsRequest
+
+
+class TimesJson(TypedDict, total=False):
+    jd: list[float]
+    iso: list[str]
+    start: str | float
+    stop: str | float
+    step: str
+    scale: Required[str]
+
+
+class EphemerisRequest(TargetsRequest, total=False):
+    bodies: list[str]
+    times: Required[TimesJson]
+    observer: Required[ObserverJson]
+    dynamics: Required[str]
+    output: Required[str]
+    center: str
+    frame: str
+    min_el_deg: float
+    max_sun_el_deg: float
+    max_v_mag: float

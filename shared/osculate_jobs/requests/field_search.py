@@ -1,0 +1,33 @@
+"""The request of the kind `field-search`, and those of its shards and chores."""
+
+from typing import NotRequired, TypedDict
+
+from osculate_jobs.requests.observers import ObserverJson
+from osculate_jobs.requests.orbits import OrbitPart, TargetsRequest
+
+
+class FieldJson(TypedDict):
+    ra_deg: float
+    dec_deg: float
+    radius_deg: float
+    time_jd_utc: float
+
+
+class FieldSearchRequest(TargetsRequest):
+    fields: list[FieldJson]
+    observer: ObserverJson
+    max_v_mag: NotRequired[float]
+
+
+class FieldSearchShard(FieldSearchRequest):
+    """Some of a job's fields."""
+
+    keeps_nights: bool  # decided for the whole job, since a shard sees only some of the nights
+    first_field: int  # its number in the whole job
+
+
+class NightsChore(TypedDict):
+    """To carry one part of the stored orbits to some nights, and keep it there."""
+
+    orbit_parts: list[OrbitPart]
+    nights_to_make: list[int]

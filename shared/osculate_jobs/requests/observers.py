@@ -1,0 +1,19 @@
+"""An observer: an MPC code, a site or a spacecraft."""
+
+from typing import TypeAlias, TypedDict, final
+
+
+@final
+class SiteJson(TypedDict):
+    longitude_deg: float
+    latitude_deg: float
+    altitude_m: float
+
+
+@final
+class SpacecraftJson(TypedDict):
+    positions_km: list[list[float]]
+    velocities_km_s: list[list[float]]
+
+
+ObserverJson: TypeAlias = str | SiteJson | SpacecraftJson
