@@ -30,16 +30,16 @@ _NAME = {"name": "name", "in": "path", "required": True, "schema": {"type": "str
 
 
 class CatalogueSchema(Schema):
-    name = fields.String()
+    name = fields.String(metadata=doc("The catalogue's name, in lower case"))
     version = fields.String(metadata=doc("The id of the job that loaded it"))
-    file_format = fields.String()
-    n_orbits = fields.Integer()
-    n_passed_over = fields.Integer(metadata=doc("Lines that could not be read"))
-    loaded_at = fields.String()
+    file_format = fields.String(metadata=doc("The format that the file was found to have"))
+    n_orbits = fields.Integer(metadata=doc("How many orbits it holds"))
+    n_passed_over = fields.Integer(metadata=doc("How many lines of the file could not be read"))
+    loaded_at = fields.String(metadata=doc("When this version was loaded, as an ISO 8601 time in UTC"))
 
 
 class CatalogueListSchema(Schema):
-    catalogues = fields.List(fields.Nested(CatalogueSchema))
+    catalogues = fields.List(fields.Nested(CatalogueSchema), metadata=doc("Every catalogue, in order of name"))
 
 
 def _document(catalogue: Catalogue) -> dict[str, Any]:

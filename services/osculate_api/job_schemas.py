@@ -43,9 +43,9 @@ class ListQuerySchema(Schema):
     class Meta:
         unknown = RAISE
 
-    status = fields.String(validate=_STATUSES)
-    kind = fields.String(validate=OneOf([*KINDS, CATALOGUE]))
-    limit = fields.Integer(load_default=50, validate=Range(1, 500))
+    status = fields.String(validate=_STATUSES, metadata=doc("Only the jobs with this status"))
+    kind = fields.String(validate=OneOf([*KINDS, CATALOGUE]), metadata=doc("Only the jobs of this kind"))
+    limit = fields.Integer(load_default=50, validate=Range(1, 500), metadata=doc("The most jobs to give on one page"))
     cursor = fields.Integer(validate=Range(0, 2**53), metadata=doc("The next_cursor of the page before"))
 
 
@@ -53,28 +53,40 @@ class JobErrorSchema(Schema):
     code = fields.String(
         metadata=doc("invalid_input, deadline_exceeded, worker_lost, store_unavailable or internal_error")
     )
-    message = fields.String()
+    message = fields.String(metadata=doc("What went wrong, in words"))
 
 
 class JobSchema(Schema):
-    id = fields.String()
-    kind = fields.String()
-    status = fields.String(validate=_STATUSES)
-    progress = fields.Float(validate=Range(0, 1))
-    seconds_left = fields.Float(allow_none=True, metadata=doc("An estimate, while the job is running"))
-    created_at = fields.String()
-    started_at = fields.String(allow_none=True)
-    finished_at = fields.String(allow_none=True)
-    expires_at = fields.String(allow_none=True, metadata=doc("Set when the job ends"))
+    id = fields.String(metadata=doc("The job's id"))
+    kind = fields.String(metadata=doc("The kind of job, such as ephemeris"))
+    status = fields.String(
+        validate=_STATUSES, metadata=doc("A job is queued, then running, and ends as succeeded, failed or cancelled")
+    )
+    progress = fields.Float(validate=Range(0, 1), metadata=doc("The share of the work that is done"))
+    seconds_left = fields.Float(
+        allow_none=True, metadata=doc("An estimate of the seconds until the job ends, while it is running")
+    )
+    created_at = fields.String(metadata=doc("When the job was accepted, as an ISO 8601 time in UTC"))
+    started_at = fields.String(allow_none=True, metadata=doc("When a worker first took it up"))
+    finished_at = fields.String(allow_none=True, metadata=doc("When it ended"))
+    expires_at = fields.String(
+        allow_none=True, metadata=doc("When the job and its result will be removed; set when it ends")
+    )
     delayed_by = fields.String(allow_none=True, metadata=doc("Why the job is waiting to be tried again"))
-    warnings = fields.List(fields.String())
-    error = fields.Nested(JobErrorSchema, allow_none=True)
-    links = fields.Dict(keys=fields.String(), values=fields.String())
+    warnings = fields.List(
+        fields.String(), metadata=doc("What the user should know about the request or the result so far")
+    )
+    error = fields.Nested(JobErrorSchema, allow_none=True, metadata=doc("Why the job failed; null unless it did"))
+    links = fields.Dict(
+        keys=fields.String(), values=fields.String(), metadata=doc("The addresses self, result and cancel")
+    )
 
 
 class JobListSchema(Schema):
-    jobs = fields.List(fields.Nested(JobSchema), metadata=doc("Newest first"))
-    next_cursor = fields.String(allow_none=True)
+    jobs = fields.List(fields.Nested(JobSchema), metadata=doc("One page of jobs, newest first"))
+    next_cursor = fields.String(
+        allow_none=True, metadata=doc("Give this as cursor to get the next page; null on the last page")
+    )
 
 
 class TableSchema(Schema):

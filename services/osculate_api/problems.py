@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from osculate_jobs.disk import has_room
 from osculate_jobs.kinds.checking import field_errors, in_words
+from osculate_jobs.kinds.fields import doc
 from osculate_jobs.ledger import CrowdedError, RedisFullError
 from osculate_jobs.record import NewerFormatError
 from osculate_jobs.settings import Settings
@@ -24,16 +25,20 @@ log = structlog.get_logger()
 
 
 class FieldErrorSchema(Schema):
-    field = fields.String(allow_none=True, metadata={"description": "A path such as orbits.0.state"})
-    message = fields.String()
+    field = fields.String(
+        allow_none=True, metadata=doc("A path such as orbits.0.state; null if no one field is at fault")
+    )
+    message = fields.String(metadata=doc("What is wrong with it"))
 
 
 class ProblemSchema(Schema):
-    type = fields.String()
-    title = fields.String()
-    status = fields.Integer()
-    detail = fields.String()
-    errors = fields.List(fields.Nested(FieldErrorSchema))
+    type = fields.String(metadata=doc("Always about:blank"))
+    title = fields.String(metadata=doc("The name of the HTTP status"))
+    status = fields.Integer(metadata=doc("The HTTP status"))
+    detail = fields.String(metadata=doc("What went wrong, and what to do about it"))
+    errors = fields.List(
+        fields.Nested(FieldErrorSchema), metadata=doc("For an invalid request: the complaints, field by field")
+    )
 
 
 def problem(status: int, detail: str, headers: Any = None, **more: Any) -> Response:

@@ -22,7 +22,8 @@ _PHASES = ("M_deg", "mean_longitude_deg", "true_anomaly_deg", "tp")
 
 
 def units_field(**options: Any) -> fields.String:
-    return fields.String(validate=OneOf(UNITS), metadata=doc("These set the constant of gravitation"), **options)
+    description = "The units of length, time and mass, which set the constant of gravitation; in nbody units it is 1"
+    return fields.String(validate=OneOf(UNITS), metadata=doc(description), **options)
 
 
 def _check_state(values: list[float]) -> None:
@@ -41,17 +42,31 @@ def state_field(description: str) -> BoundedList:
 class PlainElementsSchema(Schema):
     """Give a or q, and one of M_deg, mean_longitude_deg, true_anomaly_deg and tp; with none, tp is 0."""
 
-    a = fields.Float(validate=SIGNED, metadata=doc("Semi-major axis, negative for a hyperbola"))
+    a = fields.Float(validate=SIGNED, metadata=doc("Semi-major axis, negative for a hyperbola. Give this or q"))
     q = fields.Float(validate=SIGNED, metadata=doc("Periapsis distance; 0 with e = 1 for a radial orbit"))
-    e = fields.Float(required=True, validate=Range(0, 1e15))
-    i_deg = fields.Float(load_default=0.0, validate=Range(0, 180))
-    node_deg = fields.Float(load_default=0.0, validate=_ANGLE)
-    peri_deg = fields.Float(validate=_ANGLE, metadata=doc("Argument of periapsis; 0 by default"))
-    peri_longitude_deg = fields.Float(validate=_ANGLE, metadata=doc("node_deg + peri_deg, in place of peri_deg"))
-    M_deg = fields.Float(validate=SIGNED, metadata=doc("Mean anomaly at time 0"))
-    mean_longitude_deg = fields.Float(validate=_ANGLE)
-    true_anomaly_deg = fields.Float(validate=_ANGLE)
-    tp = fields.Float(validate=SIGNED, metadata=doc("Time of periapsis"))
+    e = fields.Float(required=True, validate=Range(0, 1e15), metadata=doc("Eccentricity"))
+    i_deg = fields.Float(
+        load_default=0.0, validate=Range(0, 180), metadata=doc("Inclination to the x-y plane, in degrees")
+    )
+    node_deg = fields.Float(
+        load_default=0.0, validate=_ANGLE, metadata=doc("Longitude of the ascending node, in degrees from the x axis")
+    )
+    peri_deg = fields.Float(validate=_ANGLE, metadata=doc("Argument of periapsis, in degrees; 0 by default"))
+    peri_longitude_deg = fields.Float(
+        validate=_ANGLE, metadata=doc("Longitude of periapsis, node_deg + peri_deg, in place of peri_deg")
+    )
+    M_deg = fields.Float(validate=SIGNED, metadata=doc("Mean anomaly at time 0, in degrees"))
+    mean_longitude_deg = fields.Float(
+        validate=_ANGLE,
+        metadata=doc("Mean longitude at time 0, in degrees, in place of M_deg; for circles and ellipses"),
+    )
+    true_anomaly_deg = fields.Float(
+        validate=_ANGLE, metadata=doc("True anomaly at time 0, in degrees, in place of M_deg")
+    )
+    tp = fields.Float(
+        validate=SIGNED,
+        metadata=doc("Time of periapsis, in place of M_deg; 0 if no anomaly or mean longitude is given"),
+    )
 
     @validates_schema
     def _check(self, data: dict[str, float], **_: Any) -> None:
@@ -71,9 +86,15 @@ class PlainElementsSchema(Schema):
 
 
 class TimeRangeSchema(Schema):
-    start = fields.Float(load_default=0.0, validate=SIGNED)
-    stop = fields.Float(required=True, validate=SIGNED, metadata=doc("Included if a step lands on it"))
-    step = fields.Float(required=True, validate=SIZE, metadata=doc("Its size; the range may run backward"))
+    start = fields.Float(load_default=0.0, validate=SIGNED, metadata=doc("The first time"))
+    stop = fields.Float(
+        required=True, validate=SIGNED, metadata=doc("The last time, which is included if a step lands on it")
+    )
+    step = fields.Float(
+        required=True,
+        validate=SIZE,
+        metadata=doc("The interval between times. It is positive even if the range runs backward"),
+    )
 
 
 class PlainTimes(fields.Field):

@@ -57,14 +57,26 @@ class CloseApproachesSchema(TargetsSchema[CloseApproachesRequest]):
         "max_distance_au": 0.2,
     }
 
-    bodies = BoundedList(BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES), load_default=lambda: ["earth"])
-    start_jd_tdb = JulianDate("tdb", required=True)
-    stop_jd_tdb = JulianDate("tdb", required=True)
-    max_distance_au = fields.Float(load_default=0.05, validate=Range(0, 1000, min_inclusive=False))
+    bodies = BoundedList(
+        BodyName(validate=OneOf(MAJOR_NAMES)),
+        len(MAJOR_NAMES),
+        load_default=lambda: ["earth"],
+        metadata=doc("The major bodies to look for approaches to, such as earth, moon or mars; the Earth by default"),
+    )
+    start_jd_tdb = JulianDate("tdb", "The start of the search", required=True)
+    stop_jd_tdb = JulianDate("tdb", "The end of the search", required=True)
+    max_distance_au = fields.Float(
+        load_default=0.05,
+        validate=Range(0, 1000, min_inclusive=False),
+        metadata=doc("List the approaches that come within this distance, in au; 0.05 by default"),
+    )
     samples = fields.Integer(
         strict=True,
         validate=count_from(0, _MOST_SAMPLES),
-        metadata=doc("Versions of each uncertain orbit to follow for impacts: by default 1,000, or 100 for over ten"),
+        metadata=doc(
+            "How many versions of each uncertain orbit to follow for impacts on the Earth: by default 1,000, or "
+            "100 each for more than ten objects"
+        ),
     )
 
     @post_load

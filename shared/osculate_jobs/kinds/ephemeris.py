@@ -67,16 +67,50 @@ class EphemerisSchema(TargetsSchema[EphemerisRequest]):
         "times": {"start": "2027-01-10T08:00", "stop": "2027-01-10T16:00", "step": "1h"},
     }
 
-    bodies = BoundedList(BodyName(validate=OneOf(MAJOR_NAMES)), len(MAJOR_NAMES))
-    times = fields.Nested(TimesSchema, required=True)
-    observer = ObserverField(load_default="500", metadata=doc("An MPC code, a site or a spacecraft"))
-    dynamics = fields.String(load_default="n-body", validate=OneOf(DYNAMICS))
-    output = fields.String(load_default="observer", validate=OneOf(OUTPUTS))
-    center = BodyName(validate=OneOf(CENTERS), metadata=doc("Of vectors and elements; the Sun by default"))
-    frame = fields.String(validate=OneOf(FRAMES), metadata=doc("By default icrf for vectors, ecliptic for elements"))
-    min_el_deg = fields.Float(validate=Range(-90, 90), metadata=doc("Leave out rows where the body is lower"))
-    max_sun_el_deg = fields.Float(validate=Range(-90, 90), metadata=doc("Leave out rows where the Sun is higher"))
-    max_v_mag = fields.Float(metadata=doc("Leave out rows where the body is known to be fainter"))
+    bodies = BoundedList(
+        BodyName(validate=OneOf(MAJOR_NAMES)),
+        len(MAJOR_NAMES),
+        metadata=doc("Major bodies, such as sun, moon or mars, in place of orbits"),
+    )
+    times = fields.Nested(
+        TimesSchema,
+        required=True,
+        metadata=doc("The times of the ephemeris: a list as jd or iso, or a range as start, stop and step"),
+    )
+    observer = ObserverField(
+        load_default="500",
+        metadata=doc(
+            "Where the observer is: an MPC observatory code, a site on the Earth, or a spacecraft's state at each "
+            "time. By default 500, the centre of the Earth"
+        ),
+    )
+    dynamics = fields.String(
+        load_default="n-body",
+        validate=OneOf(DYNAMICS),
+        metadata=doc("Whether orbits feel the planets and other perturbations (n-body, the default) or the Sun alone"),
+    )
+    output = fields.String(
+        load_default="observer",
+        validate=OneOf(OUTPUTS),
+        metadata=doc(
+            "What to compute: places in the observer's sky (the default), state vectors, or osculating elements"
+        ),
+    )
+    center = BodyName(validate=OneOf(CENTERS), metadata=doc("The origin of vectors and elements; the Sun by default"))
+    frame = fields.String(
+        validate=OneOf(FRAMES),
+        metadata=doc(
+            "The axes of vectors and elements: by default icrf for vectors, and the ecliptic of J2000 for elements"
+        ),
+    )
+    min_el_deg = fields.Float(
+        validate=Range(-90, 90), metadata=doc("Leave out rows where the body's altitude is below this many degrees")
+    )
+    max_sun_el_deg = fields.Float(
+        validate=Range(-90, 90),
+        metadata=doc("Leave out rows where the Sun's altitude is above this many degrees; -18 for a dark sky"),
+    )
+    max_v_mag = fields.Float(metadata=doc("Leave out rows where the body is known to be fainter than this V magnitude"))
 
     @post_load
     def _check(self, request: EphemerisRequest, **_: Any) -> EphemerisRequest:

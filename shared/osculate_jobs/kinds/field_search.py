@@ -24,10 +24,16 @@ _CROWDING = 4.0
 class FieldSchema(Schema):
     """A circle about an astrometric ICRF direction."""
 
-    ra_deg = fields.Float(required=True, validate=Range(-360, 360))
-    dec_deg = fields.Float(required=True, validate=Range(-90, 90))
-    radius_deg = fields.Float(required=True, validate=Range(0, 180, min_inclusive=False))
-    time_jd_utc = JulianDate("utc", required=True)
+    ra_deg = fields.Float(
+        required=True, validate=Range(-360, 360), metadata=doc("Right ascension of the centre (ICRF), in degrees")
+    )
+    dec_deg = fields.Float(
+        required=True, validate=Range(-90, 90), metadata=doc("Declination of the centre (ICRF), in degrees")
+    )
+    radius_deg = fields.Float(
+        required=True, validate=Range(0, 180, min_inclusive=False), metadata=doc("Radius of the field, in degrees")
+    )
+    time_jd_utc = JulianDate("utc", "The middle of the exposure", required=True)
 
 
 def expected_matches(request: FieldSearchRequest, crowding: float = _CROWDING) -> Floats:
@@ -62,10 +68,23 @@ class FieldSearchSchema(TargetsSchema[FieldSearchRequest]):
 
     class Meta:
         # A schema has an attribute of this name already.
-        include = {"fields": BoundedList(fields.Nested(FieldSchema), _MOST_FIELDS, required=True)}  # noqa: RUF012
+        include = {  # noqa: RUF012
+            "fields": BoundedList(
+                fields.Nested(FieldSchema),
+                _MOST_FIELDS,
+                required=True,
+                metadata=doc("The exposures to search, each a circle on the sky at one time"),
+            )
+        }
 
-    observer = ObserverField(load_default="500", metadata=doc("An MPC code, a site, or a spacecraft at each field"))
-    max_v_mag = fields.Float(metadata=doc("Leave out bodies known to be fainter"))
+    observer = ObserverField(
+        load_default="500",
+        metadata=doc(
+            "Where the observer is: an MPC observatory code, a site on the Earth, or a spacecraft's state at each "
+            "field. By default 500, the centre of the Earth"
+        ),
+    )
+    max_v_mag = fields.Float(metadata=doc("Leave out bodies known to be fainter than this V magnitude"))
 
     @post_load
     def _check(self, request: FieldSearchRequest, **_: Any) -> FieldSearchRequest:

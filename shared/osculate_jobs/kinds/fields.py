@@ -67,8 +67,10 @@ class JulianDate(fields.Field):
 
     plain_shape = {"anyOf": [{"type": "number"}, {"type": "string"}]}  # noqa: RUF012
 
-    def __init__(self, scale: str, **options: Any) -> None:
-        super().__init__(validate=covered, **options)
+    def __init__(self, scale: str, meaning: str, **options: Any) -> None:
+        name = scale.upper()
+        forms = f"A Julian date in {name}, or an ISO 8601 time, which is read in {name} unless it has a zone"
+        super().__init__(validate=covered, metadata=doc(f"{meaning}. {forms}"), **options)
         self._scale, self._number = scale, fields.Float()
 
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> float:

@@ -60,20 +60,48 @@ class KeplerSchema(KindSchema[KeplerRequest]):
     kind = "kepler"
     example = {"eccentricity": [0.5, 1, 2.5], "mean_anomaly_deg": 40}  # noqa: RUF012
 
-    eccentricity = _Numbers(metadata=doc("A single number goes with every item of a list"))
-    mean_anomaly_deg = _Numbers()
-    eccentric_anomaly_deg = _Numbers(metadata=doc("In place of the mean anomaly: E, D or H"))
-    true_anomaly_deg = _Numbers(metadata=doc("In place of the mean anomaly"))
+    eccentricity = _Numbers(
+        metadata=doc("One eccentricity or a list. A single number goes with every anomaly of a list")
+    )
+    mean_anomaly_deg = _Numbers(metadata=doc("The mean anomaly to solve for, in degrees: one number or a list"))
+    eccentric_anomaly_deg = _Numbers(
+        metadata=doc(
+            "Convert from this in place of the mean anomaly, in degrees: E for an ellipse, D for a parabola, or H "
+            "for a hyperbola"
+        )
+    )
+    true_anomaly_deg = _Numbers(
+        metadata=doc("Convert from this true anomaly, in degrees, in place of the mean anomaly")
+    )
     map = fields.Integer(
-        strict=True, validate=count_from(1, _LARGEST_MAP), metadata=doc("Solve a grid of this many e by as many M")
+        strict=True,
+        validate=count_from(1, _LARGEST_MAP),
+        metadata=doc(
+            "Solve a grid of this many eccentricities by as many mean anomalies, to see where a method is slow"
+        ),
     )
-    method = fields.String(load_default="auto", validate=OneOf(METHODS))
-    first_guess = fields.String(validate=OneOf(FIRST_GUESSES), metadata=doc("For newton and fixed-point"))
-    tolerance_deg = fields.Float(load_default=0.0, validate=Range(0, 180), metadata=doc("0 for rounding"))
+    method = fields.String(
+        load_default="auto",
+        validate=OneOf(METHODS),
+        metadata=doc(
+            "How to solve the equation. The default, auto, is the most accurate; the others are the textbook methods"
+        ),
+    )
+    first_guess = fields.String(
+        validate=OneOf(FIRST_GUESSES), metadata=doc("Where the methods newton and fixed-point start")
+    )
+    tolerance_deg = fields.Float(
+        load_default=0.0,
+        validate=Range(0, 180),
+        metadata=doc("Stop when the estimated error is under this many degrees; by default 0, for full precision"),
+    )
     max_iterations = fields.Integer(
-        strict=True, load_default=MOST_ITERATIONS, validate=count_from(1, 10 * MOST_ITERATIONS)
+        strict=True,
+        load_default=MOST_ITERATIONS,
+        validate=count_from(1, 10 * MOST_ITERATIONS),
+        metadata=doc("Give up on a row after this many iterations; 10,000 by default"),
     )
-    trace = fields.Boolean(load_default=False, metadata=doc("Keep every iterate"))
+    trace = fields.Boolean(load_default=False, metadata=doc("Keep every iterate, in the table iterations"))
 
     @post_load
     def _check(self, request: KeplerRequest, **_: Any) -> KeplerRequest:

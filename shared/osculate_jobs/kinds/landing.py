@@ -86,17 +86,25 @@ def _frame_warnings(request: FlightRequest) -> list[str]:
 class _FlightSchema(KindSchema[_FlightT]):
     text_fields = ("atmosphere_csv",)
 
-    planet = PlanetField(required=True)
-    atmosphere_csv = fields.String(
-        metadata=doc("A table with altitude_m and density_kg_m3, as the planet's atmosphere")
+    planet = PlanetField(
+        required=True, metadata=doc("The name of a planet, or its gravity, shape, rotation and atmosphere")
     )
-    vehicle = fields.Nested(VehicleSchema, required=True)
-    start = fields.Nested(StartSchema, required=True)
-    limits = fields.Nested(LimitsSchema)
-    max_time_s = fields.Float(metadata=doc("30 days by default"))
-    integrator = fields.String(validate=OneOf(INTEGRATORS), metadata=doc("adaptive by default"))
-    step = fields.Float(metadata=doc("Of euler-cromer, in seconds"))
-    tolerance = fields.Float(metadata=doc("Of the adaptive method; 1e-8 by default"))
+    atmosphere_csv = fields.String(
+        metadata=doc("The text of a table with the columns altitude_m and density_kg_m3, to be the planet's atmosphere")
+    )
+    vehicle = fields.Nested(
+        VehicleSchema, required=True, metadata=doc("The craft: its mass, area, drag and parachutes")
+    )
+    start = fields.Nested(StartSchema, required=True, metadata=doc("Where the flight starts, and with what velocity"))
+    limits = fields.Nested(LimitsSchema, metadata=doc("The greatest drag and descent rate that the craft survives"))
+    max_time_s = fields.Float(metadata=doc("End the flight after this many seconds; 30 days by default"))
+    integrator = fields.String(
+        validate=OneOf(INTEGRATORS), metadata=doc("The method of integration; adaptive by default")
+    )
+    step = fields.Float(metadata=doc("The time step of euler-cromer, in seconds"))
+    tolerance = fields.Float(
+        metadata=doc("The relative error allowed in a step of the adaptive method; 1e-8 by default")
+    )
 
     def require_size(self, request: Request, settings: Settings) -> None:
         text = request.get("atmosphere_csv")
@@ -142,9 +150,13 @@ class LandingSchema(_FlightSchema[LandingRequest]):
     example = _EXAMPLE_ENTRY
 
     output_step_s = fields.Float(
-        validate=Range(1e-6, 1e10), metadata=doc("By default, rows wherever something changes")
+        validate=Range(1e-6, 1e10),
+        metadata=doc("Seconds between rows of the trajectory; by default there are rows wherever something changes"),
     )
-    refine = fields.Boolean(load_default=False, metadata=doc("Report the change at a tenfold finer step or tolerance"))
+    refine = fields.Boolean(
+        load_default=False,
+        metadata=doc("Fly again at a tenfold finer step or tolerance, and report how much each figure changes"),
+    )
 
     def _flights(self, request: LandingRequest) -> int:
         return 11 if request["refine"] else 1
@@ -172,22 +184,22 @@ class LandingDesignSchema(_FlightSchema[FlightRequest]):
         return _FLIGHTS_IN_A_DESIGN
 
 
-def _spread(most: float, description: str = "") -> fields.Float:
-    return fields.Float(validate=Range(0, most), metadata=doc(description) if description else {})
+def _spread(most: float, description: str) -> fields.Float:
+    return fields.Float(validate=Range(0, most), metadata=doc(description))
 
 
 class SpreadsSchema(Schema):
     """One standard deviation of each; all are independent and normal."""
 
-    altitude_m = _spread(1e12)
-    speed_m_s = _spread(1e5)
-    flight_path_angle_deg = _spread(90)
-    heading_deg = _spread(360)
-    latitude_deg = _spread(90)
-    longitude_deg = _spread(360)
-    density = _spread(2, "Of the logarithm of a factor on all densities: 0.1 is about 10%")
-    drag = _spread(2, "Likewise, on all drag and lift")
-    wind_m_s = _spread(1e3, "Of the east and of the north wind")
+    altitude_m = _spread(1e12, "Standard deviation of the starting altitude, in m")
+    speed_m_s = _spread(1e5, "Standard deviation of the starting speed, in m/s")
+    flight_path_angle_deg = _spread(90, "Standard deviation of the starting flight-path angle, in degrees")
+    heading_deg = _spread(360, "Standard deviation of the starting heading, in degrees")
+    latitude_deg = _spread(90, "Standard deviation of the starting latitude, in degrees")
+    longitude_deg = _spread(360, "Standard deviation of the starting longitude, in degrees")
+    density = _spread(2, "Standard deviation of the logarithm of a factor on all densities: 0.1 is about 10%")
+    drag = _spread(2, "Standard deviation of the logarithm of a factor on all drag and lift")
+    wind_m_s = _spread(1e3, "Standard deviation of the east wind and of the north wind, in m/s")
 
 
 class LandingDispersionSchema(_FlightSchema[DispersionRequest]):
@@ -196,9 +208,23 @@ class LandingDispersionSchema(_FlightSchema[DispersionRequest]):
     kind = "landing-dispersion"
     example = _EXAMPLE_ENTRY | {"spreads": {"flight_path_angle_deg": 0.1, "density": 0.1}, "trials": 200}
 
-    spreads = fields.Nested(SpreadsSchema, required=True)
-    trials = fields.Integer(strict=True, load_default=1000, validate=count_from(1, _MOST_TRIALS))
-    seed = fields.Integer(strict=True, load_default=0, validate=Range(0, 2**63))
+    spreads = fields.Nested(
+        SpreadsSchema,
+        required=True,
+        metadata=doc("How much the trials differ: one standard deviation of each quantity, all independent and normal"),
+    )
+    trials = fields.Integer(
+        strict=True,
+        load_default=1000,
+        validate=count_from(1, _MOST_TRIALS),
+        metadata=doc("How many flights to make; 1,000 by default"),
+    )
+    seed = fields.Integer(
+        strict=True,
+        load_default=0,
+        validate=Range(0, 2**63),
+        metadata=doc("The seed of the random numbers. The same seed gives the same trials"),
+    )
 
     def _flights(self, request: DispersionRequest) -> int:
         return request["trials"]

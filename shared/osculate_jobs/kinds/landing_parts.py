@@ -23,16 +23,30 @@ _MODEL_FIELDS = {
 }
 
 
-def _number(description: str = "", **options: Any) -> fields.Float:
-    return fields.Float(metadata=doc(description) if description else {}, **options)
+def _number(description: str, **options: Any) -> fields.Float:
+    return fields.Float(metadata=doc(description), **options)
 
 
 class AtmosphereSchema(Schema):
-    model = fields.String(required=True, validate=OneOf(_MODEL_FIELDS))
-    surface_density_kg_m3 = _number("Of the exponential", validate=Range(0, 1e5))
-    scale_height_m = _number("Of the exponential; 75200 / g by default", validate=Range(1, 1e12))
-    altitude_m = BoundedList(fields.Float(validate=Range(-1e7, 1e13)), MOST_TABLE_ROWS, 2, metadata=doc("Of the table"))
-    density_kg_m3 = BoundedList(fields.Float(validate=Range(max=1e5)), MOST_TABLE_ROWS, 2)
+    model = fields.String(
+        required=True,
+        validate=OneOf(_MODEL_FIELDS),
+        metadata=doc("An exponential, a table of densities, the US Standard Atmosphere of 1976, or a vacuum"),
+    )
+    surface_density_kg_m3 = _number("For the exponential: the density at the ground, in kg/m^3", validate=Range(0, 1e5))
+    scale_height_m = _number(
+        "For the exponential: the scale height, in m; by default 75200 divided by the surface gravity in m/s^2",
+        validate=Range(1, 1e12),
+    )
+    altitude_m = BoundedList(
+        fields.Float(validate=Range(-1e7, 1e13)), MOST_TABLE_ROWS, 2, metadata=doc("For the table: the altitudes, in m")
+    )
+    density_kg_m3 = BoundedList(
+        fields.Float(validate=Range(max=1e5)),
+        MOST_TABLE_ROWS,
+        2,
+        metadata=doc("For the table: the density at each altitude, in kg/m^3"),
+    )
 
     @validates_schema
     def _check(self, given: dict[str, Any], **_: Any) -> None:
@@ -46,17 +60,27 @@ class AtmosphereSchema(Schema):
 class PlanetSchema(Schema):
     """Give gm_m3_s2 and radius_m, or a name and whatever is to differ from that planet."""
 
-    name = fields.String(validate=OneOf(PLANET_NAMES))
-    gm_m3_s2 = _number()
-    radius_m = _number("At the equator")
-    flattening = _number()
-    j2 = _number()
-    rotation_rad_s = _number()
-    atmosphere = fields.Nested(AtmosphereSchema)
-    entry_altitude_m = _number("For the events entry and skip_out", validate=Range(0, 1e13))
-    wind_east_m_s = _number("Steady, toward the east")
-    wind_north_m_s = _number()
-    heat_coefficient = _number("Sutton and Graves' k, for W/cm^2 from SI; the Earth's by default")
+    name = fields.String(
+        validate=OneOf(PLANET_NAMES),
+        metadata=doc(
+            "A planet to start from, which the other fields then change. Without it, give gm_m3_s2 and radius_m"
+        ),
+    )
+    gm_m3_s2 = _number("G times the planet's mass, in m^3/s^2")
+    radius_m = _number("The equatorial radius, in m")
+    flattening = _number("1 minus the ratio of the polar to the equatorial radius; 0 for a sphere")
+    j2 = _number("The oblateness coefficient J2 of the gravity field")
+    rotation_rad_s = _number("The rate of rotation, in rad/s; negative if it is retrograde")
+    atmosphere = fields.Nested(AtmosphereSchema, metadata=doc("The density of the air at each altitude"))
+    entry_altitude_m = _number(
+        "The altitude of the events entry and skip_out, in m; by default where the density is 2.2e-8 kg/m^3",
+        validate=Range(0, 1e13),
+    )
+    wind_east_m_s = _number("A steady wind toward the east, in m/s")
+    wind_north_m_s = _number("A steady wind toward the north, in m/s")
+    heat_coefficient = _number(
+        "Sutton and Graves' k, which gives the heat flux in W/cm^2 from SI units; the Earth's by default"
+    )
 
     @validates_schema
     def _check(self, given: dict[str, Any], **_: Any) -> None:
@@ -78,41 +102,51 @@ class PlanetField(fields.Field):
 class ParachuteSchema(Schema):
     """Give one of the three deploy fields."""
 
-    name = fields.String(validate=[text_up_to(LONGEST_NAME), printable])
-    area_m2 = _number()
-    drag_coefficient = _number("1 by default")
-    deploy_altitude_m = _number("On descending to this")
-    deploy_speed_m_s = _number("On slowing to this airspeed, below the entry altitude")
-    deploy_time_s = _number("From the start")
-    inflation_time_s = _number("Over which its area grows evenly")
-    replaces = fields.Boolean(metadata=doc("Cut away those already open"))
+    name = fields.String(
+        validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("What to call it in the table of events")
+    )
+    area_m2 = _number("Its area when fully open, in m^2")
+    drag_coefficient = _number("Its drag coefficient; 1 by default")
+    deploy_altitude_m = _number("Open on descending to this altitude, in m. Give just one of the three deploy fields")
+    deploy_speed_m_s = _number("Open on slowing to this airspeed, in m/s, below the entry altitude")
+    deploy_time_s = _number("Open this many seconds after the start")
+    inflation_time_s = _number("The seconds over which its area grows evenly; 0 by default")
+    replaces = fields.Boolean(metadata=doc("Cut away the parachutes that are already open"))
 
 
 class VehicleSchema(Schema):
-    mass_kg = _number(required=True)
-    area_m2 = _number()
-    drag_coefficient = _number("1 by default")
-    nose_radius_m = _number("For the heat flux")
-    lift_to_drag = _number("Of the body alone")
-    bank_deg = _number("0 for lift upward, 90 for lift to the right")
-    parachutes = BoundedList(fields.Nested(ParachuteSchema), MOST_PARACHUTES, 0)
+    mass_kg = _number("The mass, in kg", required=True)
+    area_m2 = _number("The area that meets the air, without parachutes, in m^2")
+    drag_coefficient = _number("The body's drag coefficient; 1 by default")
+    nose_radius_m = _number("The radius of the nose, in m. Heating is computed only if this is given")
+    lift_to_drag = _number("The ratio of lift to the drag of the body alone; 0 by default")
+    bank_deg = _number("The bank angle, in degrees: 0 for lift upward, 90 for lift to the right")
+    parachutes = BoundedList(
+        fields.Nested(ParachuteSchema),
+        MOST_PARACHUTES,
+        0,
+        metadata=doc("The parachutes, each with the condition that opens it"),
+    )
 
 
 class StartSchema(Schema):
-    altitude_m = _number(required=True)
-    speed_m_s = _number()
-    flight_path_angle_deg = _number("Negative downward; 0 by default")
-    heading_deg = _number("From north; 90 by default")
-    latitude_deg = _number("Geodetic")
-    longitude_deg = _number("East")
+    altitude_m = _number("Altitude above the ground, in m", required=True)
+    speed_m_s = _number("Speed, in m/s")
+    flight_path_angle_deg = _number(
+        "The angle of the velocity above the horizontal, in degrees: negative downward, and 0 by default"
+    )
+    heading_deg = _number("The direction of flight, in degrees from north through east; 90 by default")
+    latitude_deg = _number("Geodetic latitude, in degrees; 0 by default")
+    longitude_deg = _number("East longitude, in degrees; 0 by default")
     frame = fields.String(
-        validate=OneOf(("relative", "inertial")), metadata=doc("Of the velocity; relative by default")
+        validate=OneOf(("relative", "inertial")),
+        metadata=doc("Whether the velocity is relative to the turning planet (the default) or inertial"),
     )
 
 
 class LimitsSchema(Schema):
-    max_drag_n = _number()
-    max_descent_rate_m_s = _number("At touchdown")
+    max_drag_n = _number("The craft is destroyed if the drag passes this, in newtons")
+    max_descent_rate_m_s = _number("The craft crashes if it touches down faster than this, in m/s")
 
 
 def _atmosphere(given: AtmosphereJson, planet: Planet) -> Atmosphere:

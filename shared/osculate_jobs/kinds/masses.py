@@ -47,15 +47,21 @@ class MassesSchema(KindSchema[MassesRequest]):
     example = {"units": "si", "semimajor_axis": 3.844e8, "period": 2_360_591}  # noqa: RUF012
 
     units = units_field()
-    semimajor_axis = _size("Of the relative orbit")
-    period = _size("In the unit of time; years for a binary unless units says otherwise")
-    total_mass = _size("Of both bodies")
-    angular_axis_arcsec = _size(
-        "A binary's: the semi-major axis of the visible star's orbit about the barycentre", _ARCSEC
+    semimajor_axis = _size("The semi-major axis of one body's orbit about the other, in the unit of length")
+    period = _size(
+        "The orbital period, in the unit of time. For a binary star it is in years unless units says otherwise"
     )
-    relative_axis_arcsec = _size("A binary's: that of one star about the other", _ARCSEC)
-    parallax_arcsec = _size("A binary's", _ARCSEC)
-    primary_mass = _size("The visible star's, if known, from which the companion's follows")
+    total_mass = _size("The sum of the two masses, in the unit of mass")
+    angular_axis_arcsec = _size(
+        "For a binary star: the semi-major axis of the visible star's orbit about the barycentre, in arcsec", _ARCSEC
+    )
+    relative_axis_arcsec = _size(
+        "For a binary star: the semi-major axis of one star's orbit about the other, in arcsec", _ARCSEC
+    )
+    parallax_arcsec = _size("For a binary star: its parallax, in arcsec", _ARCSEC)
+    primary_mass = _size(
+        "For a binary star: the visible star's mass, if it is known, from which the companion's follows"
+    )
 
     @post_load
     def _check(self, request: MassesRequest, **_: Any) -> MassesRequest:

@@ -92,38 +92,96 @@ class NbodySchema(TargetsSchema[NbodyRequest]):
     example = {"preset": "figure-eight", "duration": 6.32591398, "samples": 50}  # noqa: RUF012
 
     units = units_field()
-    bodies = BoundedList(fields.Nested(BodySchema), MOST_BODIES, metadata=doc("With a preset, these are added to it"))
-    preset = fields.String(validate=OneOf(PRESETS))
-    epoch_jd_tdb = JulianDate("tdb", metadata=doc("Time 0 of the presets from DE440; J2000 by default"))
-    axes = fields.String(validate=OneOf(("icrf", "ecliptic")), metadata=doc("Of those presets; icrf by default"))
-    moon = fields.Boolean(metadata=doc("Keep the Moon apart from the Earth"))
-    continue_job = fields.String(validate=text_up_to(64), metadata=doc("Go on from where this finished job ended"))
+    bodies = BoundedList(
+        fields.Nested(BodySchema),
+        MOST_BODIES,
+        metadata=doc(
+            "The bodies, each with a mass and either a position or elements. With a preset, these are added to it"
+        ),
+    )
+    preset = fields.String(
+        validate=OneOf(PRESETS), metadata=doc("A ready-made system. solar-system and outer-planets are read from DE440")
+    )
+    epoch_jd_tdb = JulianDate("tdb", "Time 0 of the presets solar-system and outer-planets; J2000 by default")
+    axes = fields.String(
+        validate=OneOf(("icrf", "ecliptic")),
+        metadata=doc("The axes of the presets solar-system and outer-planets; icrf by default"),
+    )
+    moon = fields.Boolean(metadata=doc("In the preset solar-system, make the Earth and the Moon separate bodies"))
+    continue_job = fields.String(
+        validate=text_up_to(64), metadata=doc("The id of a finished nbody job to continue, forward or backward")
+    )
 
-    times = PlainTimes()
-    duration = fields.Float(validate=SIGNED, metadata=doc("In place of times; negative to go backward"))
-    samples = fields.Integer(strict=True, validate=count_from(1, 10**9), metadata=doc("Even times, both ends included"))
+    times = PlainTimes(
+        metadata=doc("The times to give results for: a list in any order, or a range with start, stop and step")
+    )
+    duration = fields.Float(
+        validate=SIGNED, metadata=doc("How long to integrate, in place of times; negative to go backward")
+    )
+    samples = fields.Integer(
+        strict=True,
+        validate=count_from(1, 10**9),
+        metadata=doc("With duration: how many evenly spaced times to give, both ends included; 101 by default"),
+    )
 
-    integrator = fields.String(validate=OneOf(INTEGRATORS), metadata=doc("gauss-radau by default"))
-    step = fields.Float(validate=SIZE, metadata=doc("Of the fixed-step methods"))
-    tolerance = fields.Float(validate=Range(FINEST_TOLERANCE, COARSEST_TOLERANCE), metadata=doc("Of the adaptive ones"))
+    integrator = fields.String(
+        validate=OneOf(INTEGRATORS), metadata=doc("The method of integration; gauss-radau by default")
+    )
+    step = fields.Float(validate=SIZE, metadata=doc("The time step of the fixed-step methods"))
+    tolerance = fields.Float(
+        validate=Range(FINEST_TOLERANCE, COARSEST_TOLERANCE),
+        metadata=doc("The error tolerance of the adaptive methods, gauss-radau and regularized"),
+    )
 
-    central_body = fields.String(metadata=doc("By default the heaviest, or the one whose relativity matters most"))
-    fixed_center = fields.Boolean(metadata=doc("The central body does not move"))
-    softening = fields.Float(validate=SIZE_OR_ZERO, metadata=doc("Plummer's length"))
-    central_force = fields.Nested(CentralForceSchema)
-    relativity = fields.Boolean(metadata=doc("Between the central body and each other"))
-    speed_of_light = fields.Float(validate=SIZE, metadata=doc("By default that of the units"))
-    j2 = fields.Nested(OblatenessSchema)
+    central_body = fields.String(
+        metadata=doc("The name of the central body; by default the heaviest, or the one whose relativity matters most")
+    )
+    fixed_center = fields.Boolean(metadata=doc("Hold the central body still"))
+    softening = fields.Float(
+        validate=SIZE_OR_ZERO,
+        metadata=doc("Plummer's softening length, which weakens gravity at short range; 0 by default"),
+    )
+    central_force = fields.Nested(
+        CentralForceSchema,
+        metadata=doc("An added acceleration toward the central body, of strength times the distance to some power"),
+    )
+    relativity = fields.Boolean(
+        metadata=doc("Add the first post-Newtonian term between the central body and each other body")
+    )
+    speed_of_light = fields.Float(
+        validate=SIZE, metadata=doc("For relativity; by default its true value in the chosen units")
+    )
+    j2 = fields.Nested(OblatenessSchema, metadata=doc("The oblateness of the central body"))
 
-    collisions = fields.String(validate=OneOf(COLLISION_RULES), metadata=doc("By default stop; for a preset, ignore"))
-    encounter_distance = fields.Float(validate=SIZE, metadata=doc("Report each closest approach within this"))
-    escape_distance = fields.Float(validate=SIZE, metadata=doc("From the barycentre of the bodies that stay"))
-    escapes = fields.String(validate=OneOf(ESCAPE_RULES), metadata=doc("record by default"))
+    collisions = fields.String(
+        validate=OneOf(COLLISION_RULES),
+        metadata=doc("What happens when two bodies touch: by default stop, or ignore for a preset"),
+    )
+    encounter_distance = fields.Float(
+        validate=SIZE, metadata=doc("Report each closest approach of two bodies within this distance")
+    )
+    escape_distance = fields.Float(
+        validate=SIZE, metadata=doc("A body has escaped when it is this far from the barycentre of those that stay")
+    )
+    escapes = fields.String(
+        validate=OneOf(ESCAPE_RULES), metadata=doc("What happens when a body escapes; record by default")
+    )
 
-    frame = fields.String(validate=OneOf(("given", "barycentric")), metadata=doc("Of the trajectory; given by default"))
-    relative_to = fields.String(metadata=doc("A body to be the origin of the trajectory and the elements"))
-    elements_about = fields.String(metadata=doc("A body, or barycentre; by default relative_to, or the central body"))
-    elements = fields.Boolean(metadata=doc("Fill that table; by default, up to a million rows"))
+    frame = fields.String(
+        validate=OneOf(("given", "barycentric")),
+        metadata=doc(
+            "The frame of the trajectory: the one that the bodies were given in (the default), or the barycentre's"
+        ),
+    )
+    relative_to = fields.String(metadata=doc("The name of a body to be the origin of the trajectory and the elements"))
+    elements_about = fields.String(
+        metadata=doc(
+            "The body that elements are taken about, or barycentre; by default relative_to, or the central body"
+        )
+    )
+    elements = fields.Boolean(
+        metadata=doc("Fill the table of osculating elements; by default it is filled if it has up to a million rows")
+    )
 
     @pre_load
     def _unsigned_step(self, request: Any, **_: Any) -> Any:

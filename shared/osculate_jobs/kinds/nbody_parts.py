@@ -21,15 +21,21 @@ class BodySchema(Schema):
     """Give position and velocity, or elements."""
 
     name = fields.String(
-        validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+        validate=[text_up_to(LONGEST_NAME), printable],
+        metadata=doc("The body's name; by default it is named for its place in the list"),
     )
-    mass = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO, metadata=doc("0 for a test particle"))
-    radius = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO)
-    position = vector_field("Three numbers, or two in a plane")
-    velocity = vector_field("At rest by default")
-    elements = fields.Nested(PlainElementsSchema)
+    mass = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO, metadata=doc("The body's mass; 0 for a test particle"))
+    radius = fields.Float(load_default=0.0, validate=SIZE_OR_ZERO, metadata=doc("The body's radius, for collisions"))
+    position = vector_field("The position at time 0: three numbers, or two in a plane. Give this or elements")
+    velocity = vector_field("With position: the velocity at time 0; at rest by default")
+    elements = fields.Nested(
+        PlainElementsSchema, metadata=doc("The body's orbit about its primary, in place of a position and velocity")
+    )
     primary = fields.String(
-        metadata=doc("For elements: an earlier body, the heaviest by default; or barycentre, of all")
+        metadata=doc(
+            "With elements: the name of an earlier body to orbit, by default the heaviest; or barycentre, for "
+            "that of all the earlier bodies"
+        )
     )
 
     @validates_schema
@@ -44,16 +50,22 @@ class BodySchema(Schema):
 class CentralForceSchema(Schema):
     """An acceleration of strength r^power toward the central body, added to its gravity."""
 
-    strength = fields.Float(required=True, validate=SIGNED, metadata=doc("Negative to repel"))
-    power = fields.Float(required=True, validate=Range(-8, 8))
+    strength = fields.Float(
+        required=True, validate=SIGNED, metadata=doc("The acceleration at unit distance; negative to repel")
+    )
+    power = fields.Float(
+        required=True,
+        validate=Range(-8, 8),
+        metadata=doc("The power of the distance that the acceleration varies as; -2 is like gravity"),
+    )
 
 
 class OblatenessSchema(Schema):
     """Of the central body, whose pole stays fixed."""
 
-    value = fields.Float(required=True, validate=Range(-1, 1))
-    radius = fields.Float(required=True, validate=SIZE, metadata=doc("The one that the value refers to"))
-    pole = vector_field("[0, 0, 1] by default")
+    value = fields.Float(required=True, validate=Range(-1, 1), metadata=doc("The coefficient J2"))
+    radius = fields.Float(required=True, validate=SIZE, metadata=doc("The reference radius of the coefficient"))
+    pole = vector_field("The direction of the body's pole, which stays fixed; the z axis by default")
 
 
 def to_forces(request: NbodyRequest) -> Forces:

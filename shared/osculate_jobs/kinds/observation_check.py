@@ -40,7 +40,10 @@ class ObservationsSchema(KindSchema[RequestT]):
     observations = fields.String(
         required=True,
         validate=Length(min=1, error="Is empty."),
-        metadata=doc("MPC 80-column records or JSON, or ADES PSV, XML or CSV; the format is detected"),
+        metadata=doc(
+            "The text of a file of astrometry: MPC 80-column records or JSON, or ADES PSV, XML or CSV. The format "
+            "is detected"
+        ),
     )
 
     def require_size(self, request: Request, settings: Settings) -> None:

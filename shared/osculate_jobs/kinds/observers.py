@@ -18,9 +18,11 @@ _FASTEST_KM_S = 1000.0
 class SiteSchema(Schema):
     """A place on the Earth."""
 
-    longitude_deg = fields.Float(required=True, validate=Range(-360, 360), metadata=doc("East is positive"))
-    latitude_deg = fields.Float(required=True, validate=Range(-90, 90), metadata=doc("Geodetic"))
-    altitude_m = fields.Float(load_default=0.0, validate=Range(-12_000, 100_000), metadata=doc("Above WGS 84"))
+    longitude_deg = fields.Float(required=True, validate=Range(-360, 360), metadata=doc("East longitude, in degrees"))
+    latitude_deg = fields.Float(required=True, validate=Range(-90, 90), metadata=doc("Geodetic latitude, in degrees"))
+    altitude_m = fields.Float(
+        load_default=0.0, validate=Range(-12_000, 100_000), metadata=doc("Height above the WGS 84 ellipsoid, in m")
+    )
 
 
 def _vectors(most: float, description: str) -> BoundedList:
@@ -31,8 +33,11 @@ def _vectors(most: float, description: str) -> BoundedList:
 class SpacecraftSchema(Schema):
     """A geocentric ICRF state for each time."""
 
-    positions_km = _vectors(FARTHEST_KM, "x, y and z at each time")
-    velocities_km_s = _vectors(_FASTEST_KM_S, "They enter only the apparent place and the rates")
+    positions_km = _vectors(FARTHEST_KM, "Geocentric ICRF x, y and z at each time, in km")
+    velocities_km_s = _vectors(
+        _FASTEST_KM_S,
+        "Geocentric ICRF velocity at each time, in km/s. It affects only the apparent place and the rates",
+    )
 
     @validates_schema
     def _check(self, data: dict[str, Any], **_: Any) -> None:

@@ -28,17 +28,30 @@ class OrbitDeterminationSchema(ObservationsSchema[OrbitDeterminationRequest]):
 
     kind = "orbit-determination"
 
-    single_object = fields.Boolean(load_default=False, metadata=doc("All lines are one body, whatever they are called"))
-    epoch_jd_tdb = JulianDate("tdb", metadata=doc("By default the middle of each arc"))
-    nongrav = fields.String(load_default="auto", validate=OneOf(NONGRAV_CHOICES), metadata=doc("The terms to fit"))
-    starting_orbit = fields.Nested(OrbitSchema, metadata=doc("Tried first, which makes a refit quick; for one object"))
-    starting_job = fields.String(validate=text_up_to(64), metadata=doc("An earlier fit, whose orbits are tried first"))
-    keep_lines = _lines("Observations to fit even if they look like outliers")
-    drop_lines = _lines("Observations not to fit")
+    single_object = fields.Boolean(
+        load_default=False, metadata=doc("Treat all the observations as one body, whatever their designations")
+    )
+    epoch_jd_tdb = JulianDate("tdb", "The epoch of the fitted orbits; by default the middle of each arc")
+    nongrav = fields.String(
+        load_default="auto",
+        validate=OneOf(NONGRAV_CHOICES),
+        metadata=doc("The non-gravitational terms to fit; by default, auto, any that the observations call for"),
+    )
+    starting_orbit = fields.Nested(
+        OrbitSchema, metadata=doc("An orbit to try first, which makes a refit quick; for a file with one object")
+    )
+    starting_job = fields.String(
+        validate=text_up_to(64), metadata=doc("The id of an earlier fit, whose orbits are tried first")
+    )
+    keep_lines = _lines("The line numbers of observations to fit even if they look like outliers")
+    drop_lines = _lines("The line numbers of observations to leave out of the fit")
     samples = fields.Integer(
         strict=True,
         validate=count_from(0, _MOST_SAMPLES),
-        metadata=doc("Orbits drawn for each object: by default 1,000 for one, and 100 each for several"),
+        metadata=doc(
+            "How many orbits to draw from each object's uncertainty: by default 1,000 for one object, and 100 "
+            "each for several"
+        ),
     )
 
     @validates_schema

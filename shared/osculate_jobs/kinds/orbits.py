@@ -39,14 +39,20 @@ _WITHIN = {name: Range(*bounds) for name, bounds in RANGES.items()}
 class ElementsSchema(Schema):
     """Heliocentric, in the ecliptic of J2000. Give a_au or q_au, and M_deg or tp_jd_tdb."""
 
-    a_au = fields.Float(metadata=doc("Semi-major axis, negative for a hyperbola"))
-    q_au = fields.Float(validate=POSITIVE, metadata=doc("Perihelion distance"))
-    e = fields.Float(required=True, validate=_WITHIN["e"])
-    i_deg = fields.Float(required=True, validate=_WITHIN["i_deg"])
-    node_deg = fields.Float(required=True, validate=_WITHIN["node_deg"])
-    peri_deg = fields.Float(required=True, validate=_WITHIN["peri_deg"])
-    M_deg = fields.Float(validate=_WITHIN["M_deg"], metadata=doc("Mean anomaly at the epoch"))
-    tp_jd_tdb = fields.Float(validate=_WITHIN["tp_jd_tdb"], metadata=doc("Time of perihelion"))
+    a_au = fields.Float(metadata=doc("Semi-major axis, in au; negative for a hyperbola. Give this or q_au"))
+    q_au = fields.Float(validate=POSITIVE, metadata=doc("Perihelion distance, in au"))
+    e = fields.Float(required=True, validate=_WITHIN["e"], metadata=doc("Eccentricity"))
+    i_deg = fields.Float(required=True, validate=_WITHIN["i_deg"], metadata=doc("Inclination, in degrees"))
+    node_deg = fields.Float(
+        required=True, validate=_WITHIN["node_deg"], metadata=doc("Longitude of the ascending node, in degrees")
+    )
+    peri_deg = fields.Float(
+        required=True, validate=_WITHIN["peri_deg"], metadata=doc("Argument of perihelion, in degrees")
+    )
+    M_deg = fields.Float(
+        validate=_WITHIN["M_deg"], metadata=doc("Mean anomaly at the epoch, in degrees. Give this or tp_jd_tdb")
+    )
+    tp_jd_tdb = fields.Float(validate=_WITHIN["tp_jd_tdb"], metadata=doc("Time of perihelion, as a Julian date in TDB"))
 
     @validates_schema
     def _check(self, data: dict[str, float], **_: Any) -> None:
@@ -65,20 +71,41 @@ class ElementsSchema(Schema):
 class LawSchema(Schema):
     """g(r) = alpha (r/r0)^-m (1 + (r/r0)^n)^-k"""
 
-    alpha = fields.Float(required=True, validate=_WITHIN["alpha"])
-    r0_au = fields.Float(required=True, validate=_WITHIN["r0_au"])
-    m = fields.Float(required=True, validate=_WITHIN["m"])
-    n = fields.Float(required=True, validate=_WITHIN["n"])
-    k = fields.Float(required=True, validate=_WITHIN["k"])
+    alpha = fields.Float(
+        required=True,
+        validate=_WITHIN["alpha"],
+        metadata=doc("The factor alpha in g(r) = alpha (r/r0)^-m (1 + (r/r0)^n)^-k"),
+    )
+    r0_au = fields.Float(required=True, validate=_WITHIN["r0_au"], metadata=doc("The distance r0 in g(r), in au"))
+    m = fields.Float(required=True, validate=_WITHIN["m"], metadata=doc("The exponent m in g(r)"))
+    n = fields.Float(required=True, validate=_WITHIN["n"], metadata=doc("The exponent n in g(r)"))
+    k = fields.Float(required=True, validate=_WITHIN["k"], metadata=doc("The exponent k in g(r)"))
 
 
 class NongravSchema(Schema):
     """Radial, transverse and normal accelerations in au/day^2."""
 
-    A1 = fields.Float(load_default=0.0, validate=_WITHIN["A1"])
-    A2 = fields.Float(load_default=0.0, validate=_WITHIN["A2"])
-    A3 = fields.Float(load_default=0.0, validate=_WITHIN["A3"])
-    model = fields.Nested(LawSchema, metadata=doc("By default water ice with M1 or a comet's name, or else 1/r^2"))
+    A1 = fields.Float(
+        load_default=0.0,
+        validate=_WITHIN["A1"],
+        metadata=doc("Radial acceleration, in au/day^2, to be multiplied by g(r)"),
+    )
+    A2 = fields.Float(
+        load_default=0.0,
+        validate=_WITHIN["A2"],
+        metadata=doc("Transverse acceleration, in au/day^2, to be multiplied by g(r)"),
+    )
+    A3 = fields.Float(
+        load_default=0.0,
+        validate=_WITHIN["A3"],
+        metadata=doc("Normal acceleration, in au/day^2, to be multiplied by g(r)"),
+    )
+    model = fields.Nested(
+        LawSchema,
+        metadata=doc(
+            "The law g(r): by default that of water ice for an orbit with M1 or a comet's name, or else 1/r^2"
+        ),
+    )
     DT = fields.Float(validate=_WITHIN["DT"], metadata=doc("Days by which the outgassing lags the sunlight"))
 
 
@@ -100,23 +127,38 @@ class OrbitSchema(Schema):
     """Give state or elements. An orbit from a result is valid as it stands."""
 
     name = fields.String(
-        validate=[text_up_to(LONGEST_NAME), printable], metadata=doc("By default, its place in the list")
+        validate=[text_up_to(LONGEST_NAME), printable],
+        metadata=doc("The object's name; by default it is named for its place in the list"),
     )
-    epoch_jd_tdb = JulianDate("tdb", required=True)
-    state = BoundedList(fields.Float(), 6, 6, validate=_check_state, metadata=doc("Heliocentric ICRF, au and au/day"))
-    elements = fields.Nested(ElementsSchema)
+    epoch_jd_tdb = JulianDate("tdb", "The time at which the state or the elements hold", required=True)
+    state = BoundedList(
+        fields.Float(),
+        6,
+        6,
+        validate=_check_state,
+        metadata=doc("Heliocentric ICRF position and velocity, in au and au/day. Give this or elements"),
+    )
+    elements = fields.Nested(ElementsSchema, metadata=doc("Heliocentric osculating elements, in the ecliptic of J2000"))
     H = fields.Float(allow_none=True, validate=_WITHIN["H"], metadata=doc("An asteroid's absolute magnitude"))
-    G = fields.Float(allow_none=True, validate=_WITHIN["G"], metadata=doc("Its slope; 0.15 by default"))
+    G = fields.Float(
+        allow_none=True, validate=_WITHIN["G"], metadata=doc("The slope parameter that goes with H; 0.15 by default")
+    )
     M1 = fields.Float(allow_none=True, validate=_WITHIN["M1"], metadata=doc("A comet's total absolute magnitude"))
-    K1 = fields.Float(allow_none=True, validate=_WITHIN["K1"], metadata=doc("Its slope; 10 by default"))
-    nongrav = fields.Nested(NongravSchema, allow_none=True)
+    K1 = fields.Float(
+        allow_none=True, validate=_WITHIN["K1"], metadata=doc("The slope that goes with M1; 10 by default")
+    )
+    nongrav = fields.Nested(
+        NongravSchema,
+        allow_none=True,
+        metadata=doc("Non-gravitational accelerations, such as a comet's outgassing or the Yarkovsky effect"),
+    )
     covariance = BoundedList(
         BoundedList(fields.Float(), 9, 6),
         9,
         6,
         allow_none=True,
         validate=_check_covariance,
-        metadata=doc("Of the state, then of any fitted terms"),
+        metadata=doc("The covariance of the state and then of any fitted non-gravitational terms, in their units"),
     )
     samples = BoundedList(
         BoundedList(fields.Float(), 6, 6, validate=_check_state),
@@ -163,7 +205,10 @@ class OrbitList(BoundedList):
     """A long list is mostly of bare states, which are checked here in a thirtieth of the schema's time."""
 
     def __init__(self, most: int) -> None:
-        super().__init__(fields.Nested(OrbitSchema), most)
+        description = (
+            "Orbits of small bodies, each with an epoch and a state or elements. Those of a fit can be used as they are"
+        )
+        super().__init__(fields.Nested(OrbitSchema), most, metadata=doc(description))
 
     def needs_no_loading(self, items: list[Any]) -> bool:
         return all(map(_is_bare_state, items))

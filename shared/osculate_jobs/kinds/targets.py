@@ -106,14 +106,21 @@ class TargetsSchema(KindSchema[TargetsT]):
     orbits = OrbitList(_MOST_ORBITS)
     orbit_file = fields.String(
         validate=Length(min=1, error="Is empty."),
-        metadata=doc("MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a Horizons output"),
+        metadata=doc(
+            "The text of a file of orbits: MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a "
+            "Horizons output"
+        ),
     )
-    catalogue = fields.String(metadata=doc("The name of a stored catalogue"))
-    orbit_job = fields.String(validate=text_up_to(64), metadata=doc("The id of a finished orbit-determination job"))
+    catalogue = fields.String(metadata=doc("The name of a stored catalogue, whose orbits are used"))
+    orbit_job = fields.String(
+        validate=text_up_to(64), metadata=doc("The id of a finished orbit-determination job, whose orbits are used")
+    )
     names = BoundedList(
         fields.String(validate=text_up_to(300)),
         _MOST_ORBITS,
-        metadata=doc("Which objects of the file, catalogue or fit; alone, they are sought in all catalogues"),
+        metadata=doc(
+            "The objects to take from the file, catalogue or fit. Given alone, they are sought in all catalogues"
+        ),
     )
 
     def require_targets(self, request: TargetsT, *others: str) -> None:

@@ -31,13 +31,26 @@ class ThreeBodySchema(KindSchema[ThreeBodyRequest]):
     kind = "three-body"
     example = {"mass_fraction": 0.01, "state": [0.5, 0.86, 0, 0], "times": {"stop": 20, "step": 0.5}}  # noqa: RUF012
 
-    mass_fraction = fields.Float(required=True, metadata=doc("mu, up to 0.5; the primaries are at x = -mu and 1 - mu"))
-    state = state_field("At time 0; x, y, vx, vy in the plane")
-    times = PlainTimes(metadata=doc("The primaries go round in 2 pi"))
+    mass_fraction = fields.Float(
+        required=True,
+        metadata=doc("The smaller primary's share of the mass, mu, up to 0.5. The primaries are at x = -mu and 1 - mu"),
+    )
+    state = state_field(
+        "The third body's position and velocity in the rotating frame at time 0: six numbers, or x, y, vx and vy"
+    )
+    times = PlainTimes(
+        metadata=doc(
+            "The times to give the path for: a list, or a range with start, stop and step. The primaries go round "
+            "in 2 pi"
+        )
+    )
     jacobi_constants = BoundedList(
         fields.Float(validate=Range(max=LARGEST_JACOBI_CONSTANT)),
         _MOST_CURVES,
-        metadata=doc("Of the zero-velocity curves; by default the state's, or else those of L1, L2 and L3"),
+        metadata=doc(
+            "The Jacobi constants to draw zero-velocity curves for; by default the state's, or else those of L1, "
+            "L2 and L3"
+        ),
     )
 
     @post_load

@@ -28,10 +28,12 @@ class TimesSchema(Schema):
 
     jd = BoundedList(fields.Float(), _MOST_JD, validate=covered, metadata=doc("Julian dates, in any order"))
     iso = BoundedList(fields.String(), _MOST_ISO, metadata=doc("ISO 8601 times, in any order"))
-    start = _Moment("An ISO 8601 time or a Julian date")
-    stop = _Moment("Included if a step lands on it")
-    step = fields.String(metadata=doc("Such as 30s, 10m, 1.5h or 1d"))
-    scale = fields.String(load_default="utc", validate=OneOf(SCALES))
+    start = _Moment("The first time of a range: an ISO 8601 time or a Julian date")
+    stop = _Moment("The last time of the range, which is included if a step lands on it")
+    step = fields.String(metadata=doc("The interval of the range, such as 30s, 10m, 1.5h or 1d"))
+    scale = fields.String(
+        load_default="utc", validate=OneOf(SCALES), metadata=doc("The time scale that these times are in")
+    )
 
     @validates_schema
     def _check(self, data: dict[str, Any], **_: Any) -> None:

@@ -29,19 +29,27 @@ _MOST_POWERS, _MOST_TERMS = 1000, 500
 class LambertSchema(Schema):
     """The orbit that leaves one position at time 0 and reaches another."""
 
-    departure = vector_field("Relative to the central body", required=True)
-    arrival = vector_field("Likewise", required=True)
-    time_of_flight = fields.Float(required=True, validate=SIZE)
-    pole = vector_field("The motion is anticlockwise as seen from here; [0, 0, 1] by default")
-    revolutions = fields.Integer(strict=True, validate=count_from(0, 1_000_000), metadata=doc("Whole turns on the way"))
-    long_period = fields.Boolean(metadata=doc("Of the two orbits with whole turns, take the larger"))
+    departure = vector_field("The position at time 0, relative to the central body", required=True)
+    arrival = vector_field("The position to reach, relative to the central body", required=True)
+    time_of_flight = fields.Float(required=True, validate=SIZE, metadata=doc("The time from departure to arrival"))
+    pole = vector_field("The motion is anticlockwise as seen from this direction; the z axis by default")
+    revolutions = fields.Integer(
+        strict=True,
+        validate=count_from(0, 1_000_000),
+        metadata=doc("Whole revolutions to make on the way; 0 by default"),
+    )
+    long_period = fields.Boolean(metadata=doc("Of the two orbits with whole revolutions, take the larger"))
 
 
 class FlightSchema(Schema):
     """Two true anomalies to time the flight between."""
 
-    from_deg = fields.Float(required=True, validate=Range(-1e9, 1e9))
-    to_deg = fields.Float(required=True, validate=Range(-1e9, 1e9))
+    from_deg = fields.Float(
+        required=True, validate=Range(-1e9, 1e9), metadata=doc("The true anomaly at the start, in degrees")
+    )
+    to_deg = fields.Float(
+        required=True, validate=Range(-1e9, 1e9), metadata=doc("The true anomaly at the end, in degrees")
+    )
 
 
 class TwoBodySchema(KindSchema[TwoBodyRequest]):
@@ -51,22 +59,42 @@ class TwoBodySchema(KindSchema[TwoBodyRequest]):
     example = {"gm": 1, "elements": {"a": 2, "e": 0.5, "tp": 0}, "times": [0, 1, 2]}  # noqa: RUF012
 
     gm = fields.Float(validate=SIZE, metadata=doc("G times the total mass, in any consistent units"))
-    masses = BoundedList(fields.Float(validate=Range(0, 1e50)), 2, 2, metadata=doc("In place of gm, with units"))
+    masses = BoundedList(
+        fields.Float(validate=Range(0, 1e50)),
+        2,
+        2,
+        metadata=doc("The masses of the two bodies, in place of gm; units is then needed"),
+    )
     units = units_field()
-    state = state_field("Of the second body relative to the first at time 0; x, y, vx, vy in a plane")
-    elements = fields.Nested(PlainElementsSchema)
-    lambert = fields.Nested(LambertSchema)
-    barycentre = state_field("With masses: the centre of mass at time 0; at rest at the origin by default")
-    times = PlainTimes()
-    flight = fields.Nested(FlightSchema)
-    inside_radius = fields.Float(validate=SIZE, metadata=doc("Time the passage within this distance"))
+    state = state_field(
+        "The position and velocity of the second body relative to the first at time 0: six numbers, or x, y, vx and vy"
+    )
+    elements = fields.Nested(PlainElementsSchema, metadata=doc("The orbit's elements, in place of state"))
+    lambert = fields.Nested(
+        LambertSchema,
+        metadata=doc("Lambert's problem, in place of state: find the orbit that joins two positions in a given time"),
+    )
+    barycentre = state_field(
+        "With masses: the position and velocity of the centre of mass at time 0; at rest at the origin by default"
+    )
+    times = PlainTimes(
+        metadata=doc("The times to give states for: a list in any order, or a range with start, stop and step")
+    )
+    flight = fields.Nested(
+        FlightSchema, metadata=doc("Two true anomalies, from_deg and to_deg, to find the time of flight between")
+    )
+    inside_radius = fields.Float(
+        validate=SIZE, metadata=doc("Find how long one passage stays within this distance of the centre")
+    )
     powers = BoundedList(
         fields.Float(validate=Range(-HIGHEST_POWER, HIGHEST_POWER)),
         _MOST_POWERS,
-        metadata=doc("Of r, to average over time"),
+        metadata=doc("Powers of the distance to average over time, for the table averages"),
     )
     series_terms = fields.Integer(
-        strict=True, validate=count_from(1, _MOST_TERMS), metadata=doc("Of the Fourier series")
+        strict=True,
+        validate=count_from(1, _MOST_TERMS),
+        metadata=doc("How many terms of the Fourier-Bessel series to give, in the table series"),
     )
 
     @post_load
