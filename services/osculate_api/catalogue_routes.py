@@ -12,13 +12,14 @@ from werkzeug.exceptions import Forbidden, NotFound, RequestEntityTooLarge
 from osculate.errors import InputError
 from osculate_api.job_lookup import JobLookup
 from osculate_api.job_schemas import JobSchema, WaitQuerySchema, accepted, iso_time
+from osculate_api.openapi import path_parameter
 from osculate_api.submission import Submitter
 from osculate_jobs.catalogues import NAME_PATTERN, Catalogue, catalogue_name
 from osculate_jobs.kinds.fields import blaming, doc
 from osculate_jobs.store import copy_within_reserve, reporting
 
 _CHUNK_BYTES = 1 << 20
-_FILE = {"type": "string", "format": "binary"}
+_FILE = {"type": "string", "format": "binary", "description": "A file of orbits, plain or gzip"}
 _BODY = {
     "required": True,
     "content": {
@@ -26,7 +27,7 @@ _BODY = {
         "multipart/form-data": {"schema": {"type": "object", "properties": {"orbit_file": _FILE}}},
     },
 }
-_NAME = {"name": "name", "in": "path", "required": True, "schema": {"type": "string", "pattern": f"^{NAME_PATTERN}$"}}
+_NAME = path_parameter("name", "The catalogue's name, in either case", pattern=f"^{NAME_PATTERN}$")
 
 
 class CatalogueSchema(Schema):
@@ -60,20 +61,21 @@ def catalogue_routes(lookup: JobLookup) -> Blueprint:
             raise Forbidden("This key may not change catalogues; its name must be in OSCULATE_CATALOGUE_WRITERS.")
 
     @routes.get("")
+    @routes.doc(operationId="list_catalogues")
     @routes.response(200, CatalogueListSchema)
     def index() -> dict[str, Any]:
         """List the catalogues"""
         return {"catalogues": [_document(each) for each in lookup.ledger.catalogues()]}
 
-    @routes.get("/<name>")
-    @routes.doc(parameters=[_NAME])
+    @routes.get("/<name>", parameters=[_NAME])
+    @routes.doc(operationId="get_catalogue")
     @routes.response(200, CatalogueSchema)
     def show(name: str) -> dict[str, Any]:
         """A catalogue's present version"""
         return _document(found(name))
 
-    @routes.put("/<name>")
-    @routes.doc(requestBody=_BODY, parameters=[_NAME])
+    @routes.put("/<name>", parameters=[_NAME])
+    @routes.doc(operationId="load_catalogue", requestBody=_BODY)
     @routes.arguments(WaitQuerySchema, location="query", unknown=None)
     @routes.response(202, JobSchema)
     def load(query: dict[str, Any], name: str) -> tuple[dict[str, Any], dict[str, str]]:
@@ -102,8 +104,8 @@ def catalogue_routes(lookup: JobLookup) -> Blueprint:
             ) from None
         return accepted(lookup.wait_if_possible(record, query["wait"]))
 
-    @routes.delete("/<name>")
-    @routes.doc(parameters=[_NAME])
+    @routes.delete("/<name>", parameters=[_NAME])
+    @routes.doc(operationId="delete_catalogue")
     @routes.response(204)
     def delete(name: str) -> None:
         """Remove a catalogue

@@ -14,15 +14,27 @@ from osculate_api.job_schemas import (
     JobListSchema,
     JobSchema,
     ListQuerySchema,
-    ResultSchema,
     TableQuerySchema,
     WaitQuerySchema,
     job_document,
 )
+from osculate_api.openapi import path_parameter
 from osculate_api.results import result_response
 from osculate_jobs.downloads import FORMATS, StoredTable, download
 from osculate_jobs.outputs import PICTURE_TYPES, SCENES, pictures_of
 from osculate_jobs.record import Status
+
+_JOB_ID = path_parameter("job_id", "The id that the job was given when it was submitted")
+_TABLE = [
+    _JOB_ID,
+    path_parameter("name", "One of the tables that the job's result lists"),
+    path_parameter("extension", f"The format: {', '.join(FORMATS)}"),
+]
+_PICTURE = [
+    _JOB_ID,
+    path_parameter("name", "One of the plots that the job's result lists"),
+    path_parameter("extension", f"The format: {', '.join(PICTURE_TYPES)}"),
+]
 
 
 def _files(media_types: Iterable[str]) -> dict[str, Any]:
@@ -36,6 +48,7 @@ def job_routes(lookup: JobLookup) -> Blueprint:
     routes = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Follow jobs and fetch their results")
 
     @routes.get("")
+    @routes.doc(operationId="list_jobs")
     @routes.arguments(ListQuerySchema, location="query", unknown=None)
     @routes.response(200, JobListSchema)
     def index(query: dict[str, Any]) -> dict[str, Any]:
@@ -47,15 +60,19 @@ def job_routes(lookup: JobLookup) -> Blueprint:
         more = next(matching, None) is not None
         return {"jobs": [job_document(each) for each in page], "next_cursor": str(page[-1].serial) if more else None}
 
-    @routes.get("/<job_id>")
+    @routes.get("/<job_id>", parameters=[_JOB_ID])
+    @routes.doc(operationId="get_job")
     @routes.arguments(WaitQuerySchema, location="query", unknown=None)
     @routes.response(200, JobSchema)
     def show(query: dict[str, Any], job_id: str) -> dict[str, Any]:
         """A job's status"""
         return job_document(lookup.wait(lookup.find(g.owner, job_id), query["wait"]))
 
-    @routes.get("/<job_id>/result")
-    @routes.response(200, ResultSchema)
+    @routes.get("/<job_id>/result", parameters=[_JOB_ID])
+    @routes.doc(
+        operationId="get_result",
+        responses={200: {"description": "The result", "content": {"application/json": {"schema": "Result"}}}},
+    )
     def result(job_id: str) -> Response:
         """A job's result
 
@@ -63,9 +80,10 @@ def job_routes(lookup: JobLookup) -> Blueprint:
         """
         return result_response(lookup, lookup.find(g.owner, job_id))
 
-    @routes.get("/<job_id>/tables/<name>.<extension>")
+    @routes.get("/<job_id>/tables/<name>.<extension>", parameters=_TABLE)
     @routes.doc(
-        responses={200: {"description": "The table", "content": _files(form.media_type for form in FORMATS.values())}}
+        operationId="download_table",
+        responses={200: {"description": "The table", "content": _files(form.media_type for form in FORMATS.values())}},
     )
     @routes.arguments(TableQuerySchema, location="query", unknown=None)
     def table(query: dict[str, str], job_id: str, name: str, extension: str) -> Response:
@@ -88,8 +106,11 @@ def job_routes(lookup: JobLookup) -> Blueprint:
             headers["Osculate-Partial"] = record.status
         return Response(chunks, mimetype=FORMATS[extension].media_type, headers=headers)
 
-    @routes.get("/<job_id>/plots/<name>.<extension>")
-    @routes.doc(responses={200: {"description": "The picture", "content": _files(PICTURE_TYPES.values())}})
+    @routes.get("/<job_id>/plots/<name>.<extension>", parameters=_PICTURE)
+    @routes.doc(
+        operationId="download_plot",
+        responses={200: {"description": "The picture", "content": _files(PICTURE_TYPES.values())}},
+    )
     def plot(job_id: str, name: str, extension: str) -> Response:
         """A picture, as png or svg
 
@@ -103,7 +124,8 @@ def job_routes(lookup: JobLookup) -> Blueprint:
         headers = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
         return Response(lookup.picture(record, name, extension), mimetype=PICTURE_TYPES[extension], headers=headers)
 
-    @routes.post("/<job_id>/cancel")
+    @routes.post("/<job_id>/cancel", parameters=[_JOB_ID])
+    @routes.doc(operationId="cancel_job")
     @routes.response(200, JobSchema)
     def cancel(job_id: str) -> dict[str, Any]:
         """Stop a job
@@ -113,7 +135,8 @@ def job_routes(lookup: JobLookup) -> Blueprint:
         lookup.ledger.cancel(lookup.find(g.owner, job_id).id)
         return job_document(lookup.find(g.owner, job_id))
 
-    @routes.delete("/<job_id>")
+    @routes.delete("/<job_id>", parameters=[_JOB_ID])
+    @routes.doc(operationId="delete_job")
     @routes.response(204)
     def delete(job_id: str) -> None:
         """Forget a job and remove its files"""

@@ -4,7 +4,7 @@ import datetime
 from typing import Any
 
 from flask import url_for
-from marshmallow import INCLUDE, RAISE, Schema, fields
+from marshmallow import RAISE, Schema, fields
 from marshmallow.validate import OneOf, Range
 
 from osculate_jobs.catalogues import KIND as CATALOGUE
@@ -87,25 +87,6 @@ class JobListSchema(Schema):
     next_cursor = fields.String(
         allow_none=True, metadata=doc("Give this as cursor to get the next page; null on the last page")
     )
-
-
-class TableSchema(Schema):
-    rows = fields.Integer()
-    columns = fields.List(fields.String())
-    url = fields.String(metadata=doc("Of the JSON; change its ending for another format"))
-
-
-class ResultSchema(Schema):
-    """The kind's own summary fields stand beside these."""
-
-    class Meta:
-        unknown = INCLUDE
-
-    tables = fields.Dict(keys=fields.String(), values=fields.Nested(TableSchema))
-    main_table = fields.String(allow_none=True)
-    plots = fields.Dict(keys=fields.String(), values=fields.String(), metadata=doc("The address of each as PNG"))
-    warnings = fields.List(fields.String())
-    provenance = fields.Dict(metadata=doc("version, kernels, forces, and what was left_out"))
 
 
 def iso_time(unix_s: float | None) -> str | None:

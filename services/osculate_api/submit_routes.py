@@ -23,7 +23,10 @@ _IDEMPOTENCY_KEY = {
 
 
 def _body_description(kind: type[KindSchema]) -> dict[str, Any]:
-    files = {name: {"type": "string", "format": "binary"} for name in kind.text_fields}
+    files = {
+        name: {"type": "string", "format": "binary", "description": f"The file for {name}, plain or gzip"}
+        for name in kind.text_fields
+    }
     params = {"type": "string", "description": "The other fields, as a JSON object", "example": "{}"}
     return {
         "required": True,
@@ -36,9 +39,10 @@ def _body_description(kind: type[KindSchema]) -> dict[str, Any]:
 
 def _add_route(routes: Blueprint, lookup: JobLookup, kind: type[KindSchema]) -> None:
     schema = kind()
+    operation_id = f"submit_{kind.kind.replace('-', '_')}"
 
-    @routes.post(f"/{kind.kind}", endpoint=kind.kind)
-    @routes.doc(summary=inspect.getdoc(kind), requestBody=_body_description(kind), parameters=[_IDEMPOTENCY_KEY])
+    @routes.post(f"/{kind.kind}", endpoint=kind.kind, parameters=[_IDEMPOTENCY_KEY])
+    @routes.doc(operationId=operation_id, summary=inspect.getdoc(kind), requestBody=_body_description(kind))
     @routes.arguments(SubmitQuerySchema, location="query", unknown=None)
     @routes.response(202, JobSchema)
     def submit(query: dict[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:

@@ -68,6 +68,7 @@ def picture_key(job_id: str, name: str, extension: str) -> str:
 def result_document(kind: str, result: Checkpoint, address: Callable[[str], str | None]) -> dict[str, Any]:
     """`address` is given a path below the job's own."""
     return {
+        "kind": kind,
         **result.summary,
         "tables": {
             name: {"rows": table["rows"], "columns": table["columns"], "url": address(f"tables/{name}.json")}

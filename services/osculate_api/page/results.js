@@ -4,7 +4,7 @@ import { call, firstRows, json, save, submit } from "./api.js";
 import { alertBox, badge, facts, grid, guarded, h, leaves, shown } from "./dom.js";
 import { stage } from "./stage.js";
 
-const APART = ["tables", "plots", "main_table", "warnings", "provenance", "objects", "stations", "orbit", "percentiles", "corridor_edges", "on_ground", "has_samples"];
+const APART = ["kind", "tables", "plots", "main_table", "warnings", "provenance", "objects", "stations", "orbit", "percentiles", "corridor_edges", "on_ground", "has_samples"];
 const FORMATS = ["csv", "ecsv", "vot", "parquet", "json", "npz"];
 const ROWS_SHOWN = 100;
 const FITS_DETAILED = 3;

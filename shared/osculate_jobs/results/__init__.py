@@ -1,0 +1,1 @@
+"""What each kind's result holds. These schemas only describe: a result is sent as its runner made it."""

@@ -1,0 +1,32 @@
+"""The result of the kind `close-approaches`."""
+
+from marshmallow import fields
+
+from osculate_jobs.results.base import ResultSchema, kind_field
+from osculate_jobs.results.fields import OpenSchema, integer, listed, nested, number, text
+
+
+class AtmosphericEntrySchema(OpenSchema):
+    time_utc = text("The median time of entry, as ISO 8601 in UTC")
+    time_sigma_s = number("The standard deviation of that time, in seconds")
+    latitude_deg = number("The latitude of the mean point of entry, in degrees")
+    longitude_deg = number("Its east longitude, in degrees")
+    sigma_major_km = number("The semi-major axis of the points' one-sigma ellipse, in km")
+    sigma_minor_km = number("The semi-minor axis of that ellipse, in km")
+    speed_km_s = number("The geocentric speed of the sample that enters at the median time, in km/s")
+
+
+class ImpactRiskSchema(OpenSchema):
+    name = text("The object's name")
+    n_samples = integer("How many versions of its orbit were followed")
+    n_impacts = integer("How many of them strike the Earth")
+    impact_probability = number("The share of them that strike the Earth")
+    entry = nested(AtmosphericEntrySchema, "Where those come down through 100 km; null if none does", null=True)
+
+
+class CloseApproachesResultSchema(ResultSchema):
+    kind = kind_field("close-approaches")
+    objects = listed(
+        fields.Nested(ImpactRiskSchema),
+        "The risk to the Earth from each orbit that has a covariance or samples. The approaches are in the tables",
+    )

@@ -1,0 +1,17 @@
+"""The result of the kind `ephemeris`."""
+
+from osculate.ephemeris.options import FRAMES
+from osculate_jobs.results.base import ResultSchema, kind_field
+from osculate_jobs.results.fields import choice, flag, integer, nested, text
+from osculate_jobs.results.orbits import ResultOrbitSchema
+
+
+class EphemerisResultSchema(ResultSchema):
+    kind = kind_field("ephemeris")
+    n_objects = integer("How many objects were computed")
+    n_times = integer("How many times each was computed for, before any rows were filtered out")
+    on_ground = flag("For the output observer: whether the observer is on the ground", optional=True)
+    center = text("For vectors and elements: their origin", optional=True)
+    frame = choice(FRAMES, "For vectors and elements: their axes", optional=True)
+    orbit = nested(ResultOrbitSchema, "The orbit that was used, if there was just one", optional=True)
+    has_samples = flag("Present if any object's uncertainty on the sky comes from sampled orbits", optional=True)

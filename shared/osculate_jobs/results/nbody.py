@@ -1,0 +1,27 @@
+"""The result of the kind `nbody`."""
+
+from osculate.nbody.system import INTEGRATORS
+from osculate.units import UNITS
+from osculate_jobs.results.base import ResultSchema, kind_field
+from osculate_jobs.results.fields import choice, integer, number, text
+
+
+class NbodyResultSchema(ResultSchema):
+    kind = kind_field("nbody")
+    energy_error = number("The largest relative drift in energy at the output times", null=True)
+    momentum_error = number("The largest relative drift in momentum; null with a fixed centre", null=True)
+    angular_momentum_error = number("The largest relative drift in angular momentum", null=True)
+    centre_of_mass_error = number(
+        "The largest relative drift of the centre of mass from uniform motion; null with a fixed centre", null=True
+    )
+    outcome = choice(("completed", "collision", "escape"), "Whether the run reached its end, or what stopped it")
+    final_time = number("The last time that was reached, from which continue_job goes on")
+    units = choice(UNITS, "The units of the lengths, times and masses")
+    integrator = choice(INTEGRATORS, "The method of integration")
+    step = number("The time step; null for an adaptive method", null=True)
+    n_steps = integer("How many steps were taken")
+    n_bodies = integer("How many bodies there were at the start")
+    central_body = text("The name of the central body")
+    epoch_jd_tdb = number("For a preset from DE440: time 0, as a Julian date in TDB", optional=True)
+    center = text("For a preset from DE440: the trajectory's origin, a body or ssb for the barycentre", optional=True)
+    frame = choice(("icrf", "ecliptic"), "For a preset from DE440: the trajectory's axes", optional=True)

@@ -1,0 +1,33 @@
+"""The result of every kind of job, and of loading a catalogue."""
+
+from osculate_jobs.results.base import ResultSchema
+from osculate_jobs.results.catalogue import CatalogueResultSchema
+from osculate_jobs.results.close_approaches import CloseApproachesResultSchema
+from osculate_jobs.results.ephemeris import EphemerisResultSchema
+from osculate_jobs.results.field_search import FieldSearchResultSchema
+from osculate_jobs.results.kepler import KeplerResultSchema
+from osculate_jobs.results.landing import LandingDesignResultSchema, LandingResultSchema
+from osculate_jobs.results.landing_dispersion import LandingDispersionResultSchema
+from osculate_jobs.results.masses import MassesResultSchema
+from osculate_jobs.results.nbody import NbodyResultSchema
+from osculate_jobs.results.observation_check import ObservationCheckResultSchema
+from osculate_jobs.results.orbit_determination import OrbitDeterminationResultSchema
+from osculate_jobs.results.three_body import ThreeBodyResultSchema
+from osculate_jobs.results.two_body import TwoBodyResultSchema
+
+RESULTS: dict[str, type[ResultSchema]] = {
+    "orbit-determination": OrbitDeterminationResultSchema,
+    "observation-check": ObservationCheckResultSchema,
+    "ephemeris": EphemerisResultSchema,
+    "close-approaches": CloseApproachesResultSchema,
+    "field-search": FieldSearchResultSchema,
+    "kepler": KeplerResultSchema,
+    "two-body": TwoBodyResultSchema,
+    "masses": MassesResultSchema,
+    "three-body": ThreeBodyResultSchema,
+    "nbody": NbodyResultSchema,
+    "landing": LandingResultSchema,
+    "landing-design": LandingDesignResultSchema,
+    "landing-dispersion": LandingDispersionResultSchema,
+    "catalogue": CatalogueResultSchema,
+}
