@@ -90,7 +90,7 @@ class _FlightSchema(KindSchema[_FlightT]):
         required=True, metadata=doc("The name of a planet, or its gravity, shape, rotation and atmosphere")
     )
     atmosphere_csv = fields.String(
-        metadata=doc("The text of a table with the columns altitude_m and density_kg_m3, to be the planet's atmosphere")
+        metadata=doc("A CSV file with the columns altitude_m and density_kg_m3, to be the planet's atmosphere")
     )
     vehicle = fields.Nested(
         VehicleSchema, required=True, metadata=doc("The craft: its mass, area, drag and parachutes")

@@ -41,8 +41,7 @@ class ObservationsSchema(KindSchema[RequestT]):
         required=True,
         validate=Length(min=1, error="Is empty."),
         metadata=doc(
-            "The text of a file of astrometry: MPC 80-column records or JSON, or ADES PSV, XML or CSV. The format "
-            "is detected"
+            "A file of astrometry: MPC 80-column records or JSON, or ADES PSV, XML or CSV. The format is detected"
         ),
     )
 

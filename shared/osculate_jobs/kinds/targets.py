@@ -107,8 +107,7 @@ class TargetsSchema(KindSchema[TargetsT]):
     orbit_file = fields.String(
         validate=Length(min=1, error="Is empty."),
         metadata=doc(
-            "The text of a file of orbits: MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a "
-            "Horizons output"
+            "A file of orbits: MPCORB, CometEls, astorb, OEF, JSON from the MPC or JPL, a table, or a Horizons output"
         ),
     )
     catalogue = fields.String(metadata=doc("The name of a stored catalogue, whose orbits are used"))
