@@ -172,10 +172,8 @@ def judged(number: int) -> Judgement:
     random = np.random.default_rng([18, number])
     size, shape = 10 ** random.uniform(-0.1, 1.5), random.uniform(0.01, 0.9)
     angles = random.uniform(0, [179, 360, 360, 360]).tolist()
-    orbit, write = (
-        Elements(int(random.integers(50_000, 62_000)), size, shape, *angles),
-        _WRITERS[number % len(_WRITERS)],
-    )
+    orbit = Elements(int(random.integers(50_000, 62_000)), size, shape, *angles)
+    write = _WRITERS[number % len(_WRITERS)]
     text = write(orbit, random).replace("\n", random.choice(["\n", "\r\n"]))
     try:
         batch = read_orbits(text.encode(random.choice(["utf-8", "utf-8-sig", "utf-16"])))

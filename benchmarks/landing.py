@@ -35,10 +35,8 @@ def _equations(t: float, state: Floats) -> list[float]:
     """In the plane, which is all that this case needs."""
     x, y, vx, vy = state.tolist()
     r = math.hypot(x, y)
-    pull, brake = (
-        -_GM / r**3,
-        _DENSITY * math.exp(min((_RADIUS - r) / _HEIGHT, 5)) * math.hypot(vx, vy) * _AREA / (2 * _MASS),
-    )
+    pull = -_GM / r**3
+    brake = _DENSITY * math.exp(min((_RADIUS - r) / _HEIGHT, 5)) * math.hypot(vx, vy) * _AREA / (2 * _MASS)
     return [vx, vy, pull * x - brake * vx, pull * y - brake * vy]
 
 

@@ -71,10 +71,8 @@ class Sighted(NamedTuple):
 
 def _counts(group: str) -> Floats:
     model, (q_low, q_high, i_low, i_high, _) = histogram(), GROUPS[group]
-    by_q, by_i = (
-        (model.q_au[:-1] >= q_low) & (model.q_au[1:] <= q_high),
-        (model.i_deg[:-1] >= i_low) & (model.i_deg[1:] <= i_high),
-    )
+    by_q = (model.q_au[:-1] >= q_low) & (model.q_au[1:] <= q_high)
+    by_i = (model.i_deg[:-1] >= i_low) & (model.i_deg[1:] <= i_high)
     faint = model.counts[..., -1:] * (model.q_au[1:] <= 1.3)[:, None, None, None] * _FAINT_GROWTH ** np.arange(1, 4)
     return np.concatenate([model.counts, faint], axis=3) * by_q[:, None, None, None] * by_i[:, None]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from osculate.errors import InputError
+from osculate.formats.names import looks_like_a_file_name
 from osculate.formats.text import decode
 from osculate.sky.bodies import MAJOR_NAMES
 from osculate.sky.instants import as_reading
@@ -54,19 +55,19 @@ def set_field(request: Request, assignment: str) -> None:
 def add_targets(request: Request, files: dict[str, Path], kind: str, words: list[str]) -> None:
     """Each word is a file of orbits, the id of a fit, a major body, or a name."""
     for word in words:
-        field = "orbit_file" if Path(word).is_file() else "orbit_job" if re.fullmatch("[0-9a-f]{32}", word) else None
-        if field in request or field in files:
-            raise RefusedError("give only one file of orbits, or one fit")
-        if field == "orbit_file":
-            files[field] = Path(word)
-        elif field:
-            request[field] = word
-        elif re.search(r"\.(?:json|csv|dat|txt|gz)$", word, re.IGNORECASE):
+        if Path(word).is_file():
+            if "orbit_file" in request or "orbit_file" in files:
+                raise RefusedError("give only one file of orbits, or one fit")
+            files["orbit_file"] = Path(word)
+        elif re.fullmatch("[0-9a-f]{32}", word):
+            if "orbit_job" in request:
+                raise RefusedError("give only one file of orbits, or one fit")
+            request["orbit_job"] = word
+        elif looks_like_a_file_name(word):
             raise RefusedError(f"{word}: there is no such file")
         else:
-            request.setdefault("bodies" if kind == "ephemeris" and word.lower() in MAJOR_NAMES else "names", []).append(
-                word
-            )
+            is_major = kind == "ephemeris" and word.lower() in MAJOR_NAMES
+            request.setdefault("bodies" if is_major else "names", []).append(word)
 
 
 def _jd(text: str, scale: str) -> float:

@@ -24,7 +24,10 @@ def connect(url: str | None) -> Any:
 def _list(rows: list[dict[str, Any]], columns: tuple[str, ...], as_json: bool) -> None:
     from osculate_cli.display import show_rows
 
-    typer.echo(json.dumps(rows, indent=2)) if as_json else show_rows(rows, columns)
+    if as_json:
+        typer.echo(json.dumps(rows, indent=2))
+    else:
+        show_rows(rows, columns)
 
 
 @jobs_app.command(rich_help_panel=_PANEL)
@@ -82,7 +85,10 @@ def load(name: str, file: Path, url: Url = None, no_wait: NoWait = False, as_jso
     """Upload an orbit file, plain or gzip. It replaces any catalogue of that name."""
     with honest_exit(), connect(url) as client:
         job = client.load_catalogue(name, file)
-        typer.echo(job.id) if no_wait else follow(job, Wanted(as_json), url)
+        if no_wait:
+            typer.echo(job.id)
+        else:
+            follow(job, Wanted(as_json), url)
 
 
 @catalogue_app.command()

@@ -59,8 +59,10 @@ def honest_exit() -> Iterator[None]:
     try:
         yield
     except OsculateError as error:
-        advice = "; start one with `osculate serve`, or use --url or --local" * str(error).startswith("no answer")
-        typer.echo(f"osculate: {error}{advice}", err=True)
+        message = f"osculate: {error}"
+        if str(error).startswith("no answer"):
+            message += "; start one with `osculate serve`, or use --url or --local"
+        typer.echo(message, err=True)
         raise typer.Exit(error.exit_code) from None
     except InputError as error:
         typer.echo(f"osculate: {error}", err=True)

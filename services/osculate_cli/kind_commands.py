@@ -1,7 +1,6 @@
 """A command for each kind of job, with an option for each field of its schema."""
 
 import inspect
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +13,7 @@ from osculate_cli.arguments import NO_SHORTHAND, SHORTHANDS, add_targets, loosel
 from osculate_cli.job_commands import connect
 from osculate_cli.job_output import Wanted, follow, honest_exit, present
 from osculate_jobs.kinds.base import KindSchema, Request
+from osculate_jobs.kinds.fields import JulianDate
 from osculate_jobs.kinds.registry import KINDS
 
 ALIASES = {"fit": "orbit-determination"}
@@ -34,23 +34,21 @@ _SHARED: dict[str, Any] = {
 }
 
 
+def _placeholder(field: fields.Field) -> str:
+    if isinstance(field, JulianDate):
+        return "TIME"
+    if isinstance(field, fields.Number):
+        return "NUMBER"
+    return "TEXT" if isinstance(field, fields.String) else "VALUE"
+
+
 def _option(name: str, field: fields.Field, is_file: bool) -> Any:
     choices = next((f"One of {', '.join(each.choices)}" for each in field.validators if isinstance(each, OneOf)), "")
-    flag, words = (
-        "--" + name.replace("_", "-").lower(),
-        ". ".join(filter(None, [field.metadata.get("description"), choices])),
-    )
+    flag = "--" + name.replace("_", "-").lower()
+    words = ". ".join(filter(None, [field.metadata.get("description"), choices]))
     if isinstance(field, fields.Boolean):
         return Annotated[bool | None, typer.Option(f"{flag}/--no-{flag[2:]}", help=words, rich_help_panel=_FIELDS)]
-    shape = (
-        "FILE"
-        if is_file
-        else "NUMBER"
-        if isinstance(field, fields.Number)
-        else "TEXT"
-        if isinstance(field, fields.String)
-        else "VALUE"
-    )
+    shape = "FILE" if is_file else _placeholder(field)
     return Annotated[str | None, typer.Option(flag, help=words, metavar=shape, rich_help_panel=_FIELDS)]
 
 
@@ -67,7 +65,9 @@ def _value(name: str, field: fields.Field, given: str | bool) -> Any:
 
 def _positional(kind: str, schema: KindSchema) -> Any:
     if kind in _WITH_TARGETS:
-        words = "A file of orbits, the id of a fit, or names" + " of planets or small bodies" * (kind == "ephemeris")
+        words = "A file of orbits, the id of a fit, or names"
+        if kind == "ephemeris":
+            words += " of planets or small bodies"
         return Annotated[list[str] | None, typer.Argument(metavar="TARGET", help=words)]
     words = "A file of observations" if "observations" in schema.fields else "A request in JSON"
     return Annotated[Path | None, typer.Argument(metavar="FILE", help=words)]
@@ -77,7 +77,8 @@ def _request(kind: str, schema: KindSchema, given: dict[str, Any]) -> tuple[Requ
     """Later sources win: the file, then options, then --set."""
     first, is_observed, files = given.get("first"), "observations" in schema.fields, dict[str, Path]()
     source = given.get("request_file") or (None if kind in _WITH_TARGETS or is_observed else first)
-    request, shorthand = read_request(source) if source else {}, SHORTHANDS.get(kind, NO_SHORTHAND)
+    request = read_request(source) if source else {}
+    shorthand = SHORTHANDS.get(kind, NO_SHORTHAND)
     for name, field in schema.fields.items():
         if f"field_{name}" in given and name in schema.text_fields:
             files[name] = Path(given[f"field_{name}"])
@@ -93,21 +94,28 @@ def _request(kind: str, schema: KindSchema, given: dict[str, Any]) -> tuple[Requ
     return {name: value for name, value in request.items() if name not in files}, files
 
 
-def _run(kind: str, schema: KindSchema, given: dict[str, Any]) -> None:
+def _run_here(kind: str, request: Request, files: dict[str, Path], wanted: Wanted) -> None:
     from osculate_cli.display import progress_bar
+    from osculate_local.running import on_disk, run_locally
 
-    wanted, (request, files) = Wanted(*(given.get(name) for name in Wanted._fields)), _request(kind, schema, given)  # type: ignore[arg-type]
-    with ExitStack() as stack:
-        if given["local"]:
-            from osculate_local.running import on_disk, run_locally
+    with on_disk() as store:
+        with progress_bar(kind) as show:
+            result = run_locally(kind, request, files, store, lambda share: show(share, ""))
+        present(result, wanted)
 
-            with progress_bar(kind) as show:
-                result = run_locally(
-                    kind, request, files, stack.enter_context(on_disk()), lambda share: show(share, "")
-                )
-            return present(result, wanted)
-        job = stack.enter_context(connect(given.get("url"))).submit(kind, request, files=files)
-        return typer.echo(job.id) if given["no_wait"] else follow(job, wanted, given.get("url"))
+
+def _run(kind: str, schema: KindSchema, given: dict[str, Any]) -> None:
+    wanted = Wanted(given["as_json"], given.get("files"), given.get("part"), given.get("only"))
+    request, files = _request(kind, schema, given)
+    if given["local"]:
+        _run_here(kind, request, files, wanted)
+        return
+    with connect(given.get("url")) as client:
+        job = client.submit(kind, request, files=files)
+        if given["no_wait"]:
+            typer.echo(job.id)
+        else:
+            follow(job, wanted, given.get("url"))
 
 
 def kind_command(name: str) -> Any:

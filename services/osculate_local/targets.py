@@ -1,19 +1,16 @@
 """From the bodies that a caller names or holds to a request's targets."""
 
 import os
-import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from osculate.errors import InputError
+from osculate.formats.names import looks_like_a_file_name
 from osculate.orbit import Orbit
 from osculate.sky.bodies import MAJOR_NAMES
 from osculate_client.results import Result
 from osculate_local.running import LocalResult
 from osculate_worker.orbits import orbit_to_json
-
-_FILE_NAME = re.compile(r"\.(?:json|csv|dat|txt|gz)$", re.IGNORECASE)
 
 
 def as_orbit(given: Any) -> Any:
@@ -29,7 +26,8 @@ def as_orbit(given: Any) -> Any:
 
 def _is_file(given: Any) -> bool:
     if isinstance(given, str):
-        return "\n" in given or bool(_FILE_NAME.search(given)) or (len(given) < 1000 and Path(given).is_file())
+        # Unlike pathlib's, this test does not raise for text that is too long to be a path.
+        return "\n" in given or looks_like_a_file_name(given) or os.path.isfile(given)  # noqa: PTH113
     return isinstance(given, os.PathLike | bytes) or hasattr(given, "read")
 
 

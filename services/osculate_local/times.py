@@ -29,7 +29,10 @@ def _in_scale(time: Any, scale: str) -> Any:
 
 def _step_text(step: Any) -> Any:
     if is_astropy(step, "Quantity", "TimeDelta"):
-        return f"{step.to_value('s'):.9f}s"
+        try:
+            return f"{step.to_value('s'):.9f}s"
+        except ValueError:
+            raise InputError(f"step: must be a length of time, not in {step.unit}") from None
     return step
 
 

@@ -121,7 +121,9 @@ def covariance_terms(rows: int, nongrav: Mapping[str, float] | None, named: list
     if rows > 6 and nongrav is None:
         raise InputError("the covariance has rows beyond the state's six, but the orbit has no nongrav")
     acting = [term for term in NONGRAV_TERMS if nongrav and nongrav.get(term)]
-    terms = named if named is not None else acting if len(acting) == rows - 6 else _TERMS_BY_COUNT[rows - 6]
+    terms = named
+    if terms is None:
+        terms = acting if len(acting) == rows - 6 else _TERMS_BY_COUNT[rows - 6]
     if not len(terms) == len(set(terms) & set(NONGRAV_TERMS)) == rows - 6:
         raise InputError(f"covariance_terms must name {rows - 6} different terms, to match the covariance")
     return terms

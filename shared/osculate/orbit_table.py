@@ -33,7 +33,7 @@ def nongravs_of(table: pa.Table) -> list[Nongrav | None]:
     if table["nongrav"].null_count == len(table):
         return []
     return [
-        row and Nongrav(*row[:3], SublimationLaw(*row[3:8]), DT=sum(row[8:], 0.0))
+        Nongrav(*row[:3], SublimationLaw(*row[3:8]), DT=sum(row[8:], 0.0)) if row else None
         for row in table["nongrav"].to_pylist()
     ]
 
@@ -46,10 +46,15 @@ def orbits_of(table: pa.Table) -> list[Orbit]:
     )
     plain = (table[name].to_pylist() for name in ("name", "epoch_jd_tdb", *BRIGHTNESS))
     rows = zip(numbers(table, *STATE_COLUMNS), nongravs_of(table) or nothing, *sparse, *plain, strict=True)
-    return [
-        Orbit(name, epoch, state, nongrav, flat and np.reshape(flat, (6 + len(terms), -1)), tuple(terms or ()), *light)
-        for state, nongrav, flat, terms, name, epoch, *light in rows
-    ]
+    orbits = []
+    for state, nongrav, flat, terms, name, epoch, *brightness in rows:
+        covariance = np.reshape(flat, (6 + len(terms), -1)) if flat else None
+        orbits.append(Orbit(name, epoch, state, nongrav, covariance, tuple(terms or ()), *brightness))
+    return orbits
+
+
+def _nongrav_cell(nongrav: Nongrav | None) -> list[float] | None:
+    return None if nongrav is None else [*nongrav[:3], *nongrav.model, nongrav.DT]
 
 
 def table_of(orbits: Sequence[Orbit]) -> pa.Table:
@@ -58,7 +63,7 @@ def table_of(orbits: Sequence[Orbit]) -> pa.Table:
     columns = {
         **{name: [getattr(orbit, name) for orbit in orbits] for name in ("name", "epoch_jd_tdb", *BRIGHTNESS)},
         **dict(zip(STATE_COLUMNS, states.T, strict=True)),
-        "nongrav": [orbit.nongrav and [*orbit.nongrav[:3], *orbit.nongrav.model, orbit.nongrav.DT] for orbit in orbits],
+        "nongrav": [_nongrav_cell(orbit.nongrav) for orbit in orbits],
         "covariance": [None if orbit.covariance is None else orbit.covariance.ravel() for orbit in orbits],
         "covariance_terms": [None if orbit.covariance is None else orbit.covariance_terms for orbit in orbits],
     }

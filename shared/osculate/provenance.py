@@ -52,7 +52,8 @@ def nbody_provenance(forces: Forces, from_de440: bool) -> dict[str, Any]:
         "relativity of the central body": math.isfinite(forces.speed_of_light),
         "J2 of the central body": forces.j2,
     }
-    return plain_provenance([name for name, acts in acting.items() if acts]) | {"kernels": ["DE440"] * from_de440}
+    kernels = ["DE440"] if from_de440 else []
+    return plain_provenance([name for name, acts in acting.items() if acts]) | {"kernels": kernels}
 
 
 def landing_provenance(case: Case) -> dict[str, Any]:

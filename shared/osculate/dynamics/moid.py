@@ -32,10 +32,8 @@ def earth_moid_au(orbit: Orbit) -> float:
     """The least distance between this orbit and the osculating orbit of the Earth-Moon barycentre, at its epoch."""
     day, gm = orbit.epoch_jd_tdb - J2000_JD, [MAJOR_BODIES[body].gm_au3_d2 for body in (EARTH, MOON)]
     barycentre = np.average(body_states([EARTH, MOON], day), axis=0, weights=gm) - body_states(SUN, day)
-    earth, conic = (
-        elements_from_state(GM_SUN_AU3_D2 + sum(gm), barycentre),
-        elements_from_state(GM_SUN_AU3_D2, orbit.state),
-    )
+    earth = elements_from_state(GM_SUN_AU3_D2 + sum(gm), barycentre)
+    conic = elements_from_state(GM_SUN_AU3_D2, orbit.state)
     (toward, ahead), semilatus = conic.axes, max(float(conic.q * (1 + conic.e)), 1e-12)
 
     def distances(true: Floats) -> Floats:

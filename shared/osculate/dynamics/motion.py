@@ -101,10 +101,8 @@ def _epochs_and_states(orbits: Sequence[Orbit]) -> tuple[Floats, Floats]:
 
 def integrate(orbits: Sequence[Orbit], days_tdb: Floats, *, with_partials: bool = False, **options: Any) -> Paths:
     """With the full force model; the options are those of `propagate`."""
-    (epochs, states), parameters = (
-        _epochs_and_states(orbits),
-        9 if any(orbit.covariance_terms for orbit in orbits) else 6,
-    )
+    epochs, states = _epochs_and_states(orbits)
+    parameters = 9 if any(orbit.covariance_terms for orbit in orbits) else 6
     nongravs = [orbit.nongrav for orbit in orbits]
     return propagate(
         epochs,

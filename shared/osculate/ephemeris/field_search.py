@@ -142,12 +142,8 @@ def matches(found: Iterable[pa.Table], fields: Fields, tick: Tick = no_tick) -> 
     separation = angle_between(states[:, :3] - fields.view.state[field, :3], fields.axis[field])
     rows = np.flatnonzero(separation <= fields.radius_rad[field])
     rows = rows[np.lexsort((separation[rows], field[rows]))]
-    field, states, observer, sun = (
-        field[rows],
-        states[rows],
-        fields.view.state[field[rows]],
-        fields.view.sun[field[rows]],
-    )
+    field, states = field[rows], states[rows]
+    observer, sun = fields.view.state[field], fields.view.sun[field]
 
     line = states[:, :3] - observer[:, :3]
     distance, days, (ra, dec) = norm(line), fields.view.instants.days_tdb[field], spherical(line)

@@ -52,6 +52,11 @@ def identity(name: str) -> str:
     return next((part for part in _parts(name) if _DESIGNATION.fullmatch(part)), name)
 
 
+def looks_like_a_file_name(text: str) -> bool:
+    """So that a mistyped path is not sought among the names of bodies."""
+    return text.lower().endswith((".json", ".csv", ".dat", ".txt", ".gz"))
+
+
 def plain_letters(text: str) -> str:
     """Printable ASCII, for formats that allow no more."""
     return re.sub("[^ -~]", "?", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)))
@@ -129,10 +134,10 @@ class Wanted:
             elif not choices:
                 complaints.append(f"no object is called {quoted(asked)}")
             else:
-                more = f" and {len(choices) - _MOST_CHOICES} more" * (len(choices) > _MOST_CHOICES)
-                complaints.append(
-                    f"{quoted(asked)} is ambiguous; choose from {'; '.join(choices[:_MOST_CHOICES])}{more}"
-                )
+                listed = "; ".join(choices[:_MOST_CHOICES])
+                if len(choices) > _MOST_CHOICES:
+                    listed += f" and {len(choices) - _MOST_CHOICES} more"
+                complaints.append(f"{quoted(asked)} is ambiguous; choose from {listed}")
         if not chosen:
             raise InputError(". ".join(complaints[:3]))
         return chosen, complaints

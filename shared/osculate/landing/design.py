@@ -60,10 +60,8 @@ def with_area(case: Case, which: int, area_m2: float) -> Case:
 
 def _terminal_area(case: Case, which: int) -> float:
     """That whose terminal speed on the ground is the limit."""
-    part, density = (
-        case.vehicle if which == BODY else case.vehicle.parachutes[which],
-        case.planet.atmosphere.density(0.0),
-    )
+    part = case.vehicle if which == BODY else case.vehicle.parachutes[which]
+    density = case.planet.atmosphere.density(0.0)
     pressure = float(density) * case.limits.max_descent_rate_m_s**2 / 2 * part.drag_coefficient
     weight = case.vehicle.mass_kg * case.planet.surface_gravity_m_s2
     return min(max(weight / pressure, _LEAST_AREA_M2), _GREATEST_AREA_M2) if pressure else 1.0

@@ -54,10 +54,8 @@ def row_columns(case: Case, rows: Floats) -> dict[str, Floats]:
     """Speed, angles and place are relative to the ground."""
     position, velocity, altitude = rows[..., POSITION:VELOCITY], rows[..., VELOCITY:HEAT_LOAD], rows[..., ALTITUDE]
     heated = 1.0 if case.vehicle.nose_radius_m else math.nan
-    places, track_m = (
-        place_columns(case.planet, case.start, position, velocity, altitude),
-        rows[..., TRACK] * case.planet.radius_m,
-    )
+    places = place_columns(case.planet, case.start, position, velocity, altitude)
+    track_m = rows[..., TRACK] * case.planet.radius_m
     # Past half way round, the distance from the start would begin to fall again.
     places["range_m"] = np.where(rows[..., TRACK] > math.pi, track_m, places["range_m"])
     return {
@@ -206,7 +204,8 @@ def fly(case: Case, output_step_s: float | None = None, tick: Tick = no_tick) ->
 
 def refined(case: Case) -> Case:
     """With a tenfold finer step or tolerance."""
-    return replace(case, tolerance=max(case.tolerance / 10, 1e-13), step=case.step and max(case.step / 10, 1e-9))
+    step = max(case.step / 10, 1e-9) if case.step else case.step
+    return replace(case, tolerance=max(case.tolerance / 10, 1e-13), step=step)
 
 
 def refinement(flight: Flight, tick: Tick = no_tick) -> dict[str, Any]:

@@ -63,13 +63,15 @@ class _Search:
             relative = self._relative(share, body, other)
             return float(self._step * relative[:3] @ relative[3:])
 
-        turns = parting(0.0) < 0 <= parting(1.0)
-        nearest = brentq(parting, 0.0, 1.0, xtol=1e-15) if turns else 1.0 if parting(1.0) < 0 else 0.0
+        if parting(0.0) < 0 <= parting(1.0):
+            nearest = brentq(parting, 0.0, 1.0, xtol=1e-15)
+        else:
+            nearest = 1.0 if parting(1.0) < 0 else 0.0
         event, reach = self._event("encounter", nearest, body, other), self._system.radii[[body, other]].sum()
         solid = self._system.center in (body, other) or self._system.masses[[body, other]].any()
         if solid and self._rules.collisions != "ignore" and event.distance < reach:
             return [self._event("collision", self._crossing(reach, nearest, body, other), body, other)]
-        return [event] * (event.distance < self._rules.encounter_distance)
+        return [event] if event.distance < self._rules.encounter_distance else []
 
 
 def find_events(integrator: Integrator, system: System, rules: Rules) -> list[Event]:

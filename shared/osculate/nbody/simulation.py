@@ -120,10 +120,8 @@ class Simulation:
         """The names of the two bodies that set the step; for the adaptive methods."""
         states, best = self._integrator.last_state(), (-1.0, self.system.center, self.system.center)
         for source in self.system.sources.tolist():
-            relative, gm = (
-                states - states[source],
-                self.system.gravity * (self.system.masses + self.system.masses[source]),
-            )
+            relative = states - states[source]
+            gm = self.system.gravity * (self.system.masses + self.system.masses[source])
             distance = norm(relative[:, :3]) + 1e-100
             rates = np.nan_to_num((dot(relative[:, 3:], relative[:, 3:]) + gm / distance) / distance**2, nan=-1.0)
             rates[source] = -1

@@ -32,7 +32,8 @@ def _one_way(mu: float, state: Floats, sign: float, times: Floats, tick: Tick) -
             done, collided = advance(mu, sums, series, sign, times, out, done)
     which = ("heavier", "lighter")[np.argmin(primary_distances(mu, sums[:6, 0]))]
     why = f"collides with the {which} primary" if collided else f"reaches the limit of {MOST_STEPS:,} steps"
-    return RestrictedPath(out, [f"the path {why} at t = {sums[6, 0]:.12g}"] * (done < len(times)))
+    endings = [f"the path {why} at t = {sums[6, 0]:.12g}"] if done < len(times) else []
+    return RestrictedPath(out, endings)
 
 
 def restricted_path(mass_fraction: float, state: ArrayLike, times: ArrayLike, tick: Tick = no_tick) -> RestrictedPath:

@@ -48,7 +48,9 @@ class Equation(NamedTuple):
         if name == "series":
             x = self.e * math.sin(self.mean) / (1 - self.e * math.cos(self.mean))
             return self.mean + x * (1 - x * x / 2)
-        return self.mean if name == "mean-anomaly" else math.pi if self.e < 1 else self.upper_bound()
+        if name == "mean-anomaly":
+            return self.mean
+        return math.pi if self.e < 1 else self.upper_bound()
 
 
 def newton(equation: Equation, first_guess: str | None) -> Iterator[float]:

@@ -133,10 +133,8 @@ def _observe(
     write(lines, 0, line)
     write(lines, 3, minus(position, sun))
     # Positions are measured against stars, whose light the Sun bends more than the body's.
-    own, stars = (
-        bending(toward, direction_of(minus(position, sun)), minus(observer, sun)),
-        bending(toward, toward, minus(observer, sun)),
-    )
+    own = bending(toward, direction_of(minus(position, sun)), minus(observer, sun))
+    stars = bending(toward, toward, minus(observer, sun))
     offsets[0], offsets[1] = sky_offset(axes, read(seen.toward[row], 0), plus(toward, minus(own, stars)))
 
     drift = times(1 / (ARCSEC_RAD * DAY_S * distance), minus(velocity, read(seen.observer[row], 3)))

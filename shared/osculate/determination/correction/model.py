@@ -60,7 +60,9 @@ class Trial:
         return np.array(parameter_indexes(self.terms))
 
     def with_parameters(self, parameters: Floats) -> "Trial":
-        nongrav = self.nongrav and Nongrav(*parameters[6:].tolist(), self.nongrav.model, DT=self.nongrav.DT)
+        nongrav = None
+        if self.nongrav is not None:
+            nongrav = Nongrav(*parameters[6:].tolist(), self.nongrav.model, DT=self.nongrav.DT)
         return Trial(self.epoch_tdb, parameters[:6], nongrav, self.terms)
 
     def neighbours(self, changes: Floats) -> Floats:

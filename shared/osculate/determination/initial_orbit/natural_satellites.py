@@ -61,10 +61,8 @@ class _MoonLink(Link):
     def off_line(self, states: Floats, rows: Ints) -> Floats:
         """(state, night, 3), in the unit of depth."""
         known = np.isfinite(states).all(axis=1)
-        elapsed, positions = (
-            self.seen.days_tdb[rows] - self.seen.days_tdb[self.first],
-            np.full((len(states), len(rows), 3), np.nan),
-        )
+        elapsed = self.seen.days_tdb[rows] - self.seen.days_tdb[self.first]
+        positions = np.full((len(states), len(rows), 3), np.nan)
         positions[known] = propagate_conic(self.gm, states[known, None], elapsed)[..., :3]
         return cross(positions - self.seen.feet[rows], self.seen.toward[rows][None]) / self.scale_au
 

@@ -64,7 +64,7 @@ def _carried(model: Model, arc: Arc, given: Trial | None) -> list[Trial]:
         return []
     epoch = np.array([middle_epoch(arc)])
     state = model.about_primary_of(given).path(given, epoch).states(epoch)[0, 0]
-    return [replace(given, epoch_tdb=epoch[0], state=state)] * bool(np.isfinite(state).all())
+    return [replace(given, epoch_tdb=epoch[0], state=state)] if np.isfinite(state).all() else []
 
 
 def _is_rich(arc: Arc) -> bool:

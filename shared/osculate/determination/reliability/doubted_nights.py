@@ -38,8 +38,12 @@ class Doubt(NamedTuple):
 
 def duration(seconds: float, unit_of: float) -> str:
     """In the unit that suits a span of `unit_of` seconds."""
-    size, name = (1, "s") if unit_of < 300 else (60, "min") if unit_of < 6 * 3600 else (3600, "h")
-    value = seconds / size
+    if unit_of < 300:
+        value, name = seconds, "s"
+    elif unit_of < 6 * 3600:
+        value, name = seconds / 60, "min"
+    else:
+        value, name = seconds / 3600, "h"
     return f"{value:.0f} {name}" if value >= 10 else f"{value:.2g} {name}"
 
 

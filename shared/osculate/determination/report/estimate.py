@@ -69,8 +69,9 @@ class Estimate:
         sigmas = {}
         for name, column in nudged.items():
             change = column[1:] - column[0]
-            turn = 360.0 if name.endswith("_deg") else values["period_d"] if name == "tp_jd_tdb" else np.nan
-            change -= np.nan_to_num(turn * np.rint(change / turn))
+            if name.endswith("_deg") or name == "tp_jd_tdb":
+                turn = values["period_d"] if name == "tp_jd_tdb" else 360.0
+                change -= np.nan_to_num(turn * np.rint(change / turn))
             sigmas[name] = float(np.linalg.norm(change / steps))
         return values, sigmas
 

@@ -109,11 +109,9 @@ def scan(problem: Problem, centre: float, start: Floats, sigma: float) -> Nodes:
     nodes = problem.fitted(fresh, np.tile(start, (len(fresh), 1)), 5, _SCAN_ITERATIONS)
     for _ in range(_REFINEMENTS if np.isfinite(nodes.costs).any() else 0):
         excess = np.minimum(nodes.costs - nodes.costs.min(), 1e9)
-        padded, lower, change = (
-            np.r_[np.inf, excess, np.inf],
-            np.minimum(excess[1:], excess[:-1]),
-            np.abs(np.diff(excess)),
-        )
+        padded = np.r_[np.inf, excess, np.inf]
+        lower = np.minimum(excess[1:], excess[:-1])
+        change = np.abs(np.diff(excess))
         # A narrow minimum may hide beside any node that is lower than its neighbours.
         dips = (excess < padded[:-2]) & (excess < padded[2:]) & (excess < 1e3)
         coarse = ((lower < _HOPELESS_COST) & (change > 2 + lower / 2)) | ((dips[1:] | dips[:-1]) & (change > 3))

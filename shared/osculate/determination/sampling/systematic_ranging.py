@@ -71,10 +71,8 @@ class _Sampler:
         cells = np.minimum(np.searchsorted(totals, shares, side="right") - 1, len(masses) - 1)
         nearest = np.rint(np.interp(log_ranges, nodes.log_ranges, np.arange(len(nodes.costs)))).astype(int)
 
-        sigmas, scatters = (
-            _PROPOSAL_WIDTH * self._random.standard_normal(count),
-            self._random.standard_normal((count, 4)),
-        )
+        sigmas = _PROPOSAL_WIDTH * self._random.standard_normal(count)
+        scatters = self._random.standard_normal((count, 4))
         along = between(nodes, log_ranges, self._roots[:, :, 4])
         parameters = between(nodes, log_ranges, nodes.parameters) + sigmas[:, None] * along
         scattered = parameters + rotate(self._roots[:, :, :4][nearest], scatters)
@@ -104,10 +102,8 @@ class _Sampler:
     def samples(self, draws: _Draws, count: int) -> tuple[Floats, Floats] | None:
         """The states, and an example."""
         rows, copies = np.unique(_resampled(draws.log_weights, min(count, _MOST_REFITS)), return_counts=True)
-        fitted, scatters = (
-            self._problem.fitted(draws.log_ranges[rows], draws.parameters[rows], 4, 2),
-            draws.scatter[rows],
-        )
+        fitted = self._problem.fitted(draws.log_ranges[rows], draws.parameters[rows], 4, 2)
+        scatters = draws.scatter[rows]
         exact = self._population.log_prior(self._states(fitted, scatters)) - fitted.costs / 2 + _log_volumes(fitted)
         log_weights = np.log(copies) + exact - draws.forecast[rows]
         if not np.isfinite(log_weights).any():

@@ -203,11 +203,9 @@ def _advance(perturbers: Perturbers, fleet: Fleet, index: int, route: Route, pie
     if trial.grazed >= 0:
         part = _surface_crossing(perturbers.kernels, trial.grazed, span, starts[0], accelerations[0])
         if part >= 0:
-            traveller["day"], traveller["fate"], traveller["struck"] = (
-                day + part * step,
-                Fate.STRUCK.value,
-                trial.grazed,
-            )
+            traveller["day"] = day + part * step
+            traveller["fate"] = Fate.STRUCK.value
+            traveller["struck"] = trial.grazed
     return keep or trial.grazed >= 0
 
 

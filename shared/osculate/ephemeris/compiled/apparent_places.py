@@ -127,12 +127,10 @@ def place_bodies(
             of_date, local = _turned(view.to_date[time], apparent), _turned(view.to_horizon[time], apparent)
             east, north, receding = _rates(view, time, line, read(states[body, time], 3), of_date)
             row = out[:, body, time]
-            row[0], row[1], row[2], row[3] = (
-                _longitude_deg(line),
-                _latitude_deg(line),
-                _longitude_deg(of_date),
-                _latitude_deg(of_date),
-            )
+            row[0] = _longitude_deg(line)
+            row[1] = _latitude_deg(line)
+            row[2] = _longitude_deg(of_date)
+            row[3] = _latitude_deg(of_date)
             row[4], row[5], row[6], row[7] = _longitude_deg(local), _latitude_deg(local), east, north
             row[8], row[9], row[10] = length_of(line), receding, length_of(from_sun)
             # As in Horizons, the sunlight comes from where the moving body would see the Sun.

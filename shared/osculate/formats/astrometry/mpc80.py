@@ -134,7 +134,8 @@ def _with_place(observation: Observation, record: str, second: tuple[int, str] |
 def _records(lines: list[str], notes: list[Note]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines, 1):
         if _COMMENT.match(line):
-            notes += [Note(number, "passed over: it is commented out")] * bool(_DATE.search(line))
+            if _DATE.search(line):
+                notes.append(Note(number, "passed over: it is commented out"))
         elif record := _aligned(line):
             yield number, record
             # The second line of a record may follow the first with no break.

@@ -72,8 +72,10 @@ def read_observations(content: str | bytes, *, radar_will_do: bool = False, tick
             why = "the text holds only radar, which is not fitted"
         elif astrometry.format == "mpc80" and (likeness := _likeness(lines)):
             why = f"the file seems to be {likeness}"
+        elif astrometry.notes:
+            why = f"{astrometry.notes[0]}; {_READABLE}"
         else:
-            why = f"{astrometry.notes[0]}; {_READABLE}" if astrometry.notes else _READABLE if filled else "it is empty"
+            why = _READABLE if filled else "it is empty"
         raise InputError(f"no optical observation was found from line 1 to line {max(filled, default=1)}: {why}")
     astrometry.notes = sorted(astrometry.notes + _encoding_notes(astrometry))
     return astrometry

@@ -70,13 +70,12 @@ def cometels_line(row: Row) -> str:
     if not (row["q_au"] < 99.99 and row["e"] < 9.99 and -313_000 < passage < 2_900_000):
         raise InputError(f"the elements of {quoted(row['object'])} do not fit the columns of CometEls")
     date, packed = _date(math.floor(passage)), _packed(row["object"])
-    code = (
-        f"{packed[:5]}{packed[5:]:>7}"
-        if packed[:4].isdigit() and packed[4:5].isalpha()
-        else f"{packed:>12}"
-        if len(packed) == 8
-        else "    C"
-    )
+    if packed[:4].isdigit() and packed[4:5].isalpha():
+        code = f"{packed[:5]}{packed[5:]:>7}"
+    elif len(packed) == 8:
+        code = f"{packed:>12}"
+    else:
+        code = "    C"
     epoch = _date(round(row["time_jd_tdb"] - MJD_ZERO_JD))
     light = (row["M1"], row["K1"] / 2.5) if row.get("M1") is not None else (row.get("H"), 2.0)
     return (

@@ -42,10 +42,12 @@ def _joined_name(number: str, name: str, designation: str, prefix: str) -> str:
     if prefix in ("C", "P", "D", "X", "A") and designation[:1].isdigit():
         return f"{prefix}/{designation} ({name})" if name else f"{prefix}/{designation}"
     number = number.strip("()") or (designation if designation.isdigit() else "")
-    designation = "" if designation == number else designation
-    return " ".join(
-        filter(None, [number and f"({number})", name, f"({designation})" if name and designation else designation])
-    )
+    words = [f"({number})"] if number else []
+    if name:
+        words.append(name)
+    if designation and designation != number:
+        words.append(f"({designation})" if name else designation)
+    return " ".join(words)
 
 
 def _names(columns: Mapping[str, pa.Array], blank: pa.Array) -> pa.Array:
@@ -71,7 +73,8 @@ class ColumnReader:
         names, epochs = np.r_[np.array([self._last[0]], object), names], np.r_[self._last[1], epochs]
         firsts = np.maximum.accumulate(np.arange(len(names)) * np.r_[False, names[1:] != names[:-1]])
         self._last, same_time = (names[-1], epochs[firsts[-1]]), (epochs == epochs[firsts])[1:]
-        return Batch(batch.orbits.filter(same_time), batch.notes, batch.warnings + [_SERIES] * (not same_time.all()))
+        warnings = batch.warnings if same_time.all() else [*batch.warnings, _SERIES]
+        return Batch(batch.orbits.filter(same_time), batch.notes, warnings)
 
     def read(self, columns: Mapping[str, pa.Array], lines: Sequence[int], decimal_commas: bool = False) -> Batch:
         """`columns` are texts, by their headings in lower case."""

@@ -32,7 +32,7 @@ def _record(above: list[str], block: list[str]) -> dict[str, Any]:
         record["tp_jd_tdb"] = calendar_jd(int(passage[1]), 1 + _MONTHS.index(passage[2]), float(passage[3]))
     if code := _UNCERTAINTY.search(text):
         record["mpc_uncertainty"] = code[1]
-    warnings = [f"{name}: printed non-gravitational terms are not read"] * bool(_FORCES.search(text))
+    warnings = [f"{name}: printed non-gravitational terms are not read"] if _FORCES.search(text) else []
     return record | {"name": name, "epoch_jd_tdb": float(EPOCH_LINE.findall(block[0])[0]), "warnings": warnings}
 
 

@@ -42,7 +42,7 @@ def _array(values: Any, what: str) -> Floats:
 
 
 def left_out(name: str, terms: list[str]) -> list[str]:
-    return [f"{name}: the force model has no term {' or '.join(terms)}, so it was left out"] * bool(terms)
+    return [f"{name}: the force model has no term {' or '.join(terms)}, so it was left out"] if terms else []
 
 
 def jpl_forces(name: str, model: dict[str, float]) -> dict[str, Any]:
@@ -121,10 +121,8 @@ def read_sbdb(document: dict[str, Any]) -> dict[str, Any]:
 
 def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     fit, called, when = document["CAR"], document["designation_data"], document["epoch_data"]
-    designation, proper = (
-        called.get("unpacked_primary_provisional_designation"),
-        called.get("iau_name") or called.get("name"),
-    )
+    designation = called.get("unpacked_primary_provisional_designation")
+    proper = called.get("iau_name") or called.get("name")
     number = called.get("permid") and f"({called['permid']})"
     name = " ".join(filter(None, [number, proper, f"({designation})" if proper and designation else designation]))
     axes, scale = document["system_data"]["refsys"].lower(), when["timesystem"].upper()
@@ -140,9 +138,10 @@ def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     turn = from_ecliptic(np.eye(6)).T if axes == "ecliptic" else np.eye(6)
     known = {at: _MPC_TERMS[label] for at, label in enumerate(labels) if label in _MPC_TERMS}
     light = document.get("magnitude_data") or {}
+    epoch_zero_jd = MJD_ZERO_JD if when["timeform"] == "MJD" else 0.0
     record = {
         "name": name,
-        "epoch_jd_tdb": _number(when["epoch"], "the epoch") + MJD_ZERO_JD * (when["timeform"] == "MJD"),
+        "epoch_jd_tdb": _number(when["epoch"], "the epoch") + epoch_zero_jd,
         **dict(zip(STATE_COLUMNS, turn @ values[:6], strict=True)),
         **{term: values[at] * unit for at, (term, unit) in known.items()},
         **(INVERSE_SQUARE._asdict() if known else {}),

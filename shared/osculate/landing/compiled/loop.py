@@ -64,10 +64,8 @@ def _rig(flight: np.void, parachutes: np.ndarray, log: Log) -> None:
         each["armed"] = each["armed"] or now[AIRSPEED] >= each["speed"]
         listening = each["armed"] and flight["inside"]
         if np.isnan(each["opened"]):
-            low, slow = (
-                now[ALTITUDE] <= each["altitude"] and now[CLIMB] <= 0,
-                listening and now[AIRSPEED] < each["speed"],
-            )
+            low = now[ALTITUDE] <= each["altitude"] and now[CLIMB] <= 0
+            slow = listening and now[AIRSPEED] < each["speed"]
             if low or slow or now[TIME] >= each["time"]:
                 for other in range(len(parachutes) if each["replaces"] else 0):
                     parachutes[other]["area"] *= np.isnan(parachutes[other]["opened"])
@@ -169,11 +167,14 @@ def _note_peaks(flight: np.void, layer: Floats, work: Work, step: float, length:
     for column in (DRAG, HEAT_FLUX, LOAD):
         if column == LOAD and not (flight["lift_up"] or flight["lift_right"]):
             continue
-        best, index, found = (
-            flight["peak_drag"] if column == DRAG else flight["peak_load"] if column == LOAD else flight["peak_heat"],
-            highest(rows[0], column),
-            rows[0],
-        )
+        if column == DRAG:
+            best = flight["peak_drag"]
+        elif column == LOAD:
+            best = flight["peak_load"]
+        else:
+            best = flight["peak_heat"]
+        index = highest(rows[0], column)
+        found = rows[0]
         if index < WIDTH - 1 and max(found[column, index], flight["now"][column]) > 0.9 * best[column]:
             index, found = peak(flight, layer, work.means, step, length, column, rows[1]), rows[1]
         if found[column, index] > best[column]:

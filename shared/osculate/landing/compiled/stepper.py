@@ -55,10 +55,8 @@ def _invert(damping: Lanes, inverse: Floats, matrix: Floats) -> None:
 
 @inline
 def _tail(values: Triple) -> float:
-    last, before = (
-        weighted(load(_TO_LEGENDRE, (WIDTH - 1,)), values),
-        weighted(load(_TO_LEGENDRE, (WIDTH - 2,)), values),
-    )
+    last = weighted(load(_TO_LEGENDRE, (WIDTH - 1,)), values)
+    before = weighted(load(_TO_LEGENDRE, (WIDTH - 2,)), values)
     return abs(last[0]) + abs(last[1]) + abs(last[2]) + (abs(before[0]) + abs(before[1]) + abs(before[2])) / 30
 
 

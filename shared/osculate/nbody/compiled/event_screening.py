@@ -70,10 +70,8 @@ def flag_events(field: Field, watch: Watch, before: Floats, after: Floats, step:
             place = minus(read_columns(after, POSITION, first), read_column(after, POSITION, source))
             parting = dot(place, minus(read_columns(after, VELOCITY, first), read_column(after, VELOCITY, source)))
             reach = solid * (load_at(radii, first) + radii[source])
-            turned, touching = (
-                less(step * closing, 0.0) * (1.0 - less(step * parting, 0.0)),
-                less(dot(place, place), reach * reach),
-            )
+            turned = less(step * closing, 0.0) * (1.0 - less(step * parting, 0.0))
+            touching = less(dot(place, place), reach * reach)
             if total(turned + touching):
                 for body in range(max(first, source + 1), min(first + WIDTH, field.end)):
                     near = lane(turned, body - first) != 0 and _may_meet(

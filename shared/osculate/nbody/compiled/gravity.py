@@ -191,10 +191,8 @@ def fastest_rate(field: Field, state: Floats) -> float:
         # Hooke's law alone has no singularity at the centre.
         passing = 1.0 if gms[source] or field.power != 1 or field.sources > WIDTH else 0.0
         for first in range((source + 1) // WIDTH * WIDTH, field.end, WIDTH):
-            away, velocity = (
-                minus(read_columns(state, POSITION, first), place),
-                minus(read_columns(state, VELOCITY, first), motion),
-            )
+            away = minus(read_columns(state, POSITION, first), place)
+            velocity = minus(read_columns(state, VELOCITY, first), motion)
             apart = load(_APART, (source - first,)) if first <= source else spread(0.0)
             inverse = rough_inverse_root(_softened(field, away) + apart)
             closing, depth = dot(away, velocity) * inverse, (gms[source] + load_at(gms, first)) * inverse

@@ -73,10 +73,8 @@ def advance(
     for _ in range(STEPS_PER_CALL):
         for row in range(6):
             series[row, 0] = sums[row, 0]
-        series[_OFFSET, 0], series[_OFFSET + 1, 0] = (
-            (sums[0, 0] + mu) + sums[0, 1],
-            (sums[0, 0] - (1 - mu)) + sums[0, 1],
-        )
+        series[_OFFSET, 0] = (sums[0, 0] + mu) + sums[0, 1]
+        series[_OFFSET + 1, 0] = (sums[0, 0] - (1 - mu)) + sums[0, 1]
         off_axis = math.hypot(sums[1, 0], sums[2, 0])
         r1, r2 = math.hypot(series[_OFFSET, 0], off_axis), math.hypot(series[_OFFSET + 1, 0], off_axis)
         if not (r1 > _COLLISION * (1 - mu) and r2 > _COLLISION * mu):

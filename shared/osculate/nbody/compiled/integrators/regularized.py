@@ -118,10 +118,8 @@ def _choose_pair(field: Field, state: Floats, direction: float) -> None:
                 pair, fastest = candidate, rate
     if state[STEPS, _FIRST] == pair.first and state[STEPS, _SECOND] == pair.second:
         return
-    place, motion = (
-        _relative(state, POSITION, pair.first, pair.second),
-        _relative(state, VELOCITY, pair.first, pair.second),
-    )
+    place = _relative(state, POSITION, pair.first, pair.second)
+    motion = _relative(state, VELOCITY, pair.first, pair.second)
     r = math.sqrt(dot(place, place))
     root = math.sqrt((r + abs(place[0])) / 2)
     y, z = place[1] / (2 * root), place[2] / (2 * root)
@@ -186,10 +184,8 @@ def _others_rate(engine: Engine, state: Floats, pair: _Pair) -> Lanes:
         for body in range(source + 1, field.end):
             if source != pair.first or body != pair.second or (field.extras and source == CENTER):
                 away = separation(state, offsets, source, body)
-                motion, squared = (
-                    minus(read_lanes(velocities[body], 0), read_lanes(velocities[source], 0)),
-                    dot(away, away),
-                )
+                motion = minus(read_lanes(velocities[body], 0), read_lanes(velocities[source], 0))
+                squared = dot(away, away)
                 depth = (field.bodies[GM, source] + field.bodies[GM, body]) / sqrt(squared)
                 fastest = maximum(fastest, (dot(motion, motion) + depth) / squared)
     return sqrt(fastest)
@@ -224,12 +220,10 @@ def _step(engine: Engine, slot: int, target: int, s: float) -> float:
         _place(
             end, VELOCITY, body, _BARYCENTRE, times(2 * share / math.sqrt(dot(apart, apart) + 1e-300), _to_space(u, w))
         )
-    end[STEPS, TAKEN], end[STEPS, _TAKEN_S], end[STEPS, _FIRST], end[STEPS, _SECOND] = (
-        s * mean(r),
-        s,
-        pair.first,
-        pair.second,
-    )
+    end[STEPS, TAKEN] = s * mean(r)
+    end[STEPS, _TAKEN_S] = s
+    end[STEPS, _FIRST] = pair.first
+    end[STEPS, _SECOND] = pair.second
     own = math.sqrt(2 * abs(state[VELOCITY + 1, _REST])) / _OWN_SHARE
     share = _SHARE * (engine.pace.tolerance / 1e-16) ** (1 / 16)
     return abs(s) * max(own, largest(r * _others_rate(engine, state, pair)) / share) + 0 * end[STEPS, TAKEN]
