@@ -31,7 +31,8 @@ def _as_plain_value(value: Any) -> Any:
         return f"{value.total_seconds():.6f}s"
     if isinstance(value, Mapping):
         return dict(value)
-    if hasattr(value, "unit") and value.unit is not None:
+    # pandas' dates have a unit too, which is text.
+    if not isinstance(getattr(value, "unit", None), str | None):
         raise TypeError("a quantity must be given as a number, in the unit that its field's name gives")
     if not hasattr(value, "tolist"):
         raise TypeError(f"{type(value).__name__} is not a number, text, list, dict, array or datetime")

@@ -23,6 +23,7 @@ _FIT_COLUMNS = (
 # Tables that say less at a glance than the summary does.
 _NOT_SHOWN = ("residuals", "trajectory", "trials")
 _NOT_SUMMARY = (
+    "kind",
     "tables",
     "plots",
     "main_table",
