@@ -12,6 +12,7 @@ RUN pip install --no-cache-dir --constraint constraints.txt jpl-small-bodies-de4
 COPY pyproject.toml README.md LICENSE ./
 COPY shared shared
 COPY services services
+COPY client client
 # digest2 has no wheel for Python 3.11, so a compiler is needed for as long as the install takes.
 RUN apt-get update && apt-get install --yes --no-install-recommends gcc libc6-dev \
     && pip install --no-cache-dir --constraint constraints.txt '.[asteroids]' \

@@ -8,20 +8,32 @@ CASES ?= ephemeris vectors orbit-first refusals two-body nbody landing orbit-har
 
 BIN := .venv/bin
 comma := ,
+space := $() $()
 INSTALLED := .venv/installed-$(subst $(comma),-,$(EXTRAS))
+# Running the service needs none of the development tools.
+RUN_EXTRAS := $(subst $(space),$(comma),$(filter-out dev,$(subst $(comma),$(space),$(EXTRAS))))
+RUNNABLE := .venv/runnable-$(subst $(comma),-,$(RUN_EXTRAS))
 
 .PHONY: run install test lint schemas acceptance audit bench
 
-run: install
+define install_with
+@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Osculate needs Python 3.11 or later; try make PYTHON=python3.11")'
+$(PYTHON) -m venv .venv
+$(BIN)/python -m pip install --constraint constraints.txt --editable '.$(if $(1),[$(1)])'
+endef
+
+run: $(RUNNABLE)
 	$(BIN)/osculate serve --port $(PORT)
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Osculate needs Python 3.11 or later; try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --constraint constraints.txt --editable '.[$(EXTRAS)]'
+$(RUNNABLE): pyproject.toml constraints.txt
+	$(call install_with,$(RUN_EXTRAS))
 	touch $@
+
+$(INSTALLED): pyproject.toml constraints.txt
+	$(call install_with,$(EXTRAS))
+	touch $@ $(RUNNABLE)
 
 test: install
 	$(BIN)/osculate compile

@@ -1,6 +1,8 @@
 """Install the last commit into a new environment outside the checkout, serve from it, and run every kind of job.
 
-python -m tests.installed wheel|git|lowest [PYTHON]
+python -m tests.installed wheel|git|lowest|client [PYTHON]
+
+`client` installs osculate-client alone, and has it fit an orbit on a service run from the checkout.
 """
 
 import re
@@ -45,9 +47,36 @@ def use(machine, command):
                 table["url"].removesuffix("json") + ending for ending in ("json", "csv", "parquet", "ecsv", "vot")
             ]
     assert not [path for path in paths if client.status_of(path) != 200]
+    script = f"import osculate, osculate_client; print(osculate.fit({str(observations)!r}).verdict)"
+    python = [*command[:-1], Path(command[-1]).with_name("python"), "-I", "-c", script]
+    assert subprocess.check_output(python, env=environment(**machine.settings), text=True) == "determined\n"
     settings = environment(url=client.base_url, NO_PROXY="127.0.0.1")
     shown = subprocess.run([*command, "fit", observations], env=settings, capture_output=True, text=True)
     assert shown.returncode == 0 and re.search(r"\bdetermined", shown.stdout), shown
+
+
+CLIENT_SCRIPT = """
+import datetime, importlib.util, sys
+from osculate_client import Client
+assert not any(map(importlib.util.find_spec, ("osculate", "numpy")))
+with Client(sys.argv[1]) as client, open(sys.argv[2]) as observations:
+    fit = client.run("orbit-determination", files={"observations": observations})
+    night = client.run("ephemeris", {"orbit_job": fit.id, "times": {"iso": [datetime.datetime(2027, 1, 10)]}})
+    assert fit["objects"][0]["verdict"] == "determined" and len(night.rows()) == 1 and "ra_deg" in str(night)
+"""
+
+
+def check_client(python=sys.executable):
+    with tempfile.TemporaryDirectory() as name, Machine(name) as machine:
+        own_python, source = f"{name}/venv/bin/python", f"git+{ROOT.as_uri()}#subdirectory=client"
+        subprocess.run([python, "-m", "venv", f"{name}/venv"], check=True)
+        subprocess.run([own_python, "-m", "pip", "install", "--quiet", source], check=True)
+        megabytes = sum(path.lstat().st_blocks for path in Path(name, "venv").rglob("*")) * 512 / 1e6
+        assert megabytes < 60
+        machine.serve()
+        words = ["-c", CLIENT_SCRIPT, str(machine.client.base_url), ROOT / "examples/observations.txt"]
+        subprocess.run([own_python, "-I", *words], env=environment(NO_PROXY="127.0.0.1"), check=True)
+        print(f"Installed the client alone, in {megabytes:.0f} MB with pip: it fits an orbit on a service")
 
 
 def check(how, python=sys.executable):
@@ -58,4 +87,7 @@ def check(how, python=sys.executable):
 
 
 if __name__ == "__main__":
-    check(*sys.argv[1:])
+    if sys.argv[1] == "client":
+        check_client(*sys.argv[2:])
+    else:
+        check(*sys.argv[1:])
