@@ -13,13 +13,23 @@ from examples.synthetic import example_text
 from osculate.formats.astrometry.reading import read_observations
 from tests.needs import ROOT, program
 
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PATTERNS = ("README.md", "CONTRIBUTING.md", "docs/*.md", "examples/README.md", "client/README.md")
+PAGES = {str(page.relative_to(ROOT)): page for pattern in PATTERNS for page in sorted(ROOT.glob(pattern))}
 EXAMPLE = re.compile(r"```bash\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
 NUMBER = re.compile(r"(?<![\w.:-])-?\d+\.?\d*(?:e[+-]?\d+)?(?![\w:-])")
+# A job's id and times, and the milliseconds of any time.
+VARYING = re.compile(r'\b[0-9a-f]{32}\b|(?<=_at": ")[^"]+|\.\d{3}Z')
 
 
 def pages_with(mark):
     return [name for name, page in PAGES.items() if mark in page.read_text()]
+
+
+def run_examples(examples, port):
+    """As one script, which ends at the first command that fails. Output that the page does not show is dropped."""
+    blocks = [commands if shown else f"{{\n{commands}}} > /dev/null\n" for commands, shown in examples]
+    script = "".join(blocks).replace(":8000", f":{port}")
+    return subprocess.run(["bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True)
 
 
 @pytest.fixture
@@ -36,14 +46,20 @@ def folder(service, asteroids, tmp_path, monkeypatch):
 def test_shell_examples(service, folder, name):
     program("curl")
     examples = EXAMPLE.findall(PAGES[name].read_text())
-    preamble = "" if name == "README.md" else EXAMPLE.search(PAGES["jobs.md"].read_text())[1]
-    script = (preamble + "".join(commands for commands, _ in examples)).replace(":8000", f":{service.port}")
-    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True)
-    shown = "".join(output for _, output in examples)
-    assert (done.returncode, NUMBER.sub("#", done.stdout)) == (0, NUMBER.sub("#", shown)), done.stdout + done.stderr
+    done = run_examples(examples, service.port)
+    assert done.returncode == 0, done.stdout + done.stderr
+    printed = VARYING.sub("*", done.stdout)
+    shown = VARYING.sub("*", "".join(output for _, output in examples))
+    assert NUMBER.sub("#", printed) == NUMBER.sub("#", shown)
     # The last digits vary with the processor and with the Earth-orientation tables.
     expected = pytest.approx([float(number) for number in NUMBER.findall(shown)], rel=1e-5, abs=1e-12)
-    assert [float(number) for number in NUMBER.findall(done.stdout)] == expected, done.stdout
+    assert [float(number) for number in NUMBER.findall(printed)] == expected, printed
+
+
+@pytest.mark.parametrize("shown", ["", "some output\n"])
+@pytest.mark.parametrize("command", ["false", "false | cat", "JOB=$(false | cat)", "echo $NEVER_SET"])
+def test_a_failing_command_fails_its_page(command, shown):
+    assert run_examples([(f"{command}\ntrue\n", shown), ("true\n", "")], 8000).returncode != 0
 
 
 @pytest.mark.parametrize("name", pages_with("```pycon"))
@@ -56,7 +72,7 @@ def test_python_examples(service, folder, name):
 @pytest.mark.parametrize("name", PAGES)
 def test_links_lead_somewhere(name):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[name].read_text()):
-        path = PAGES[name].parent / (target or name)
+        path = PAGES[name].parent / target if target else PAGES[name]
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
