@@ -96,6 +96,8 @@ def observe(
     `times` is one time or several: ISO text, datetimes, astropy times or Julian dates. With `stop` and `step` it is the
     start of a range. `observer` is an MPC code, an `EarthLocation` or a dict; by default the centre of the Earth.
     """
+    if isinstance(observer, int):
+        observer = f"{observer:03}"
     own = {"times": times_field(times, stop, step, scale), "observer": observer}
     return _run("ephemeris", target_fields(targets, major_bodies=True) | own, fields)
 

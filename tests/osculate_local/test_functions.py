@@ -3,6 +3,7 @@
 import datetime
 import inspect
 import io
+import json
 import pickle
 import subprocess
 import sys
@@ -169,6 +170,15 @@ def test_the_doubts_and_samples_of_a_fit_go_with_it():
         by_fit = osculate.observe(short, "2026-10-07")
     assert by_fit["has_samples"] and "warning: T000000: the fit is undetermined" in repr(by_fit)
     assert osculate.observe(short.orbit, "2026-10-07").arrow() == by_fit.arrow()
+
+
+def test_a_file_that_has_lost_a_fits_samples_says_so(fit, asteroids):
+    short = osculate.fit(tracklets(1))
+    (warning,) = osculate.observe(json.dumps(short.document).encode(), "2026-10-07").warnings
+    assert "T000000: the fit is undetermined, and this file lacks its samples" in warning
+    sampled = short.objects[0]["orbit"] | {"samples": short.orbit.samples.tolist()}
+    assert "samples are not read" in osculate.observe(json.dumps(sampled).encode(), "2026-10-07").warnings[0]
+    assert not osculate.observe(json.dumps(fit.document).encode(), "2026-10-07", observer=568).warnings
 
 
 def test_a_good_fit_warns_of_nothing_and_starts_a_refit(fit, asteroids):

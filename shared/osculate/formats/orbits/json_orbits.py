@@ -64,6 +64,15 @@ def _top_level(texts: Iterator[str]) -> Iterator[Any]:
         yield item
 
 
+def _orbit_of_a_fit(item: Any) -> Any:
+    """With the fit's verdict, if the item is one of the objects in a result of Osculate's."""
+    if not (isinstance(item, dict) and "verdict" in item and "orbit" in item):
+        return item
+    if not isinstance(item["orbit"], dict):
+        return item["orbit"]
+    return item["orbit"] | {"verdict": item["verdict"]}
+
+
 def _unwrapped(item: Any) -> Iterator[Any]:
     if not isinstance(item, dict):
         # A bare number in the outer list is the reply's status code.
@@ -72,10 +81,7 @@ def _unwrapped(item: Any) -> Iterator[Any]:
         fields = list(map(str, item["fields"]))
         yield from (dict(zip(fields, row, strict=False)) if isinstance(row, list) else row for row in item["data"])
     elif wrapper := next((name for name in _WRAPPERS if isinstance(item.get(name), list)), None):
-        yield from (
-            each["orbit"] if isinstance(each, dict) and "verdict" in each and "orbit" in each else each
-            for each in item[wrapper]
-        )
+        yield from map(_orbit_of_a_fit, item[wrapper])
     elif "message" in item and "code" in item:
         raise InputError(f"the file is not an orbit but a reply that says {quoted(str(item['message']), 100)}")
     else:

@@ -156,6 +156,18 @@ def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     return record | with_covariance(matrix * np.outer(units, units), turn, [term for term, _ in known.values()])
 
 
+def _lost_uncertainty(name: str, orbit: dict[str, Any]) -> list[str]:
+    """A table of orbits holds no samples, and for some orbits only they tell how uncertain it is."""
+    if orbit.get("verdict") in ("weak", "undetermined"):
+        return [
+            f"{name}: the fit is {orbit['verdict']}, and this file lacks its samples, so positions may be much further "
+            "off than their sigmas say; give the fit itself, by its job's id"
+        ]
+    if orbit.get("samples"):
+        return [f"{name}: samples are not read from a file; give the orbit in the field orbits"]
+    return []
+
+
 def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
     nongrav = dict(orbit.get("nongrav") or {})
     given = {
@@ -169,4 +181,5 @@ def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
         matrix = _array(orbit["covariance"], "the covariance")
         terms = covariance_terms(len(matrix), record if nongrav else None, orbit.get("covariance_terms"))
         record |= with_covariance(matrix, np.eye(6), terms)
-    return record | {"name": str(orbit.get("name", ""))}
+    name = str(orbit.get("name", ""))
+    return record | {"name": name, "warnings": _lost_uncertainty(name, orbit)}
