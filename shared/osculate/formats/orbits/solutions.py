@@ -42,7 +42,7 @@ def _array(values: Any, what: str) -> Floats:
 
 
 def left_out(name: str, terms: list[str]) -> list[str]:
-    return [f"{name}: the force model has no term {' or '.join(terms)}, so it was left out"] * bool(terms)
+    return [f"{name}: the force model has no term {' or '.join(terms)}, so it was left out"] if terms else []
 
 
 def jpl_forces(name: str, model: dict[str, float]) -> dict[str, Any]:
@@ -121,10 +121,8 @@ def read_sbdb(document: dict[str, Any]) -> dict[str, Any]:
 
 def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     fit, called, when = document["CAR"], document["designation_data"], document["epoch_data"]
-    designation, proper = (
-        called.get("unpacked_primary_provisional_designation"),
-        called.get("iau_name") or called.get("name"),
-    )
+    designation = called.get("unpacked_primary_provisional_designation")
+    proper = called.get("iau_name") or called.get("name")
     number = called.get("permid") and f"({called['permid']})"
     name = " ".join(filter(None, [number, proper, f"({designation})" if proper and designation else designation]))
     axes, scale = document["system_data"]["refsys"].lower(), when["timesystem"].upper()
@@ -140,9 +138,10 @@ def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     turn = from_ecliptic(np.eye(6)).T if axes == "ecliptic" else np.eye(6)
     known = {at: _MPC_TERMS[label] for at, label in enumerate(labels) if label in _MPC_TERMS}
     light = document.get("magnitude_data") or {}
+    epoch_zero_jd = MJD_ZERO_JD if when["timeform"] == "MJD" else 0.0
     record = {
         "name": name,
-        "epoch_jd_tdb": _number(when["epoch"], "the epoch") + MJD_ZERO_JD * (when["timeform"] == "MJD"),
+        "epoch_jd_tdb": _number(when["epoch"], "the epoch") + epoch_zero_jd,
         **dict(zip(STATE_COLUMNS, turn @ values[:6], strict=True)),
         **{term: values[at] * unit for at, (term, unit) in known.items()},
         **(INVERSE_SQUARE._asdict() if known else {}),
@@ -155,6 +154,18 @@ def read_mpc_orb(document: dict[str, Any]) -> dict[str, Any]:
     rows, units = [*range(6), *known], [*[1.0] * 6, *(unit for _, unit in known.values())]
     matrix = _array([[fit["covariance"][f"cov{min(i, j)}{max(i, j)}"] for j in rows] for i in rows], "the covariance")
     return record | with_covariance(matrix * np.outer(units, units), turn, [term for term, _ in known.values()])
+
+
+def _lost_uncertainty(name: str, orbit: dict[str, Any]) -> list[str]:
+    """A table of orbits holds no samples, and for some orbits only they tell how uncertain it is."""
+    if orbit.get("verdict") in ("weak", "undetermined"):
+        return [
+            f"{name}: the fit is {orbit['verdict']}, and this file lacks its samples, so positions may be much further "
+            "off than their sigmas say; give the fit itself, by its job's id"
+        ]
+    if orbit.get("samples"):
+        return [f"{name}: samples are not read from a file; give the orbit in the field orbits"]
+    return []
 
 
 def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
@@ -170,4 +181,5 @@ def read_own(orbit: dict[str, Any]) -> dict[str, Any]:
         matrix = _array(orbit["covariance"], "the covariance")
         terms = covariance_terms(len(matrix), record if nongrav else None, orbit.get("covariance_terms"))
         record |= with_covariance(matrix, np.eye(6), terms)
-    return record | {"name": str(orbit.get("name", ""))}
+    name = str(orbit.get("name", ""))
+    return record | {"name": name, "warnings": _lost_uncertainty(name, orbit)}
