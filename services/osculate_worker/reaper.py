@@ -24,7 +24,8 @@ class Reaper:
             for queue in QUEUES:
                 self._upkeep.send_again(queue)
             # Files are removed by a task, because this process forks and so must not touch the store.
-            if has_litter or not has_room(self._settings):
+            is_full = not self._settings.store_url and not has_room(self._settings)
+            if has_litter or is_full:
                 self._upkeep.ask_for_sweep(self._worker)
             self._upkeep.announce(self._worker)
         except RedisError as error:
