@@ -21,7 +21,7 @@ from osculate_jobs.settings import Settings
 from tests.runners import run_kind
 
 RECORD = Path(__file__).with_name("surface.json")
-CLIENT_MODULES = ("osculate_cli.client", "osculate_cli.errors", "osculate_cli.results")
+OTHER_MODULES = ("osculate_client", "osculate_client.client", "osculate_client.errors", "osculate_client.results")
 
 
 def parameters(function):
@@ -37,6 +37,7 @@ def parameters(function):
 
 
 def _defined_names(module):
+    yield from getattr(module, "__all__", ())
     for node in ast.parse(inspect.getsource(module)).body:
         if isinstance(node, ast.FunctionDef | ast.ClassDef):
             yield node.name
@@ -63,7 +64,7 @@ def library():
     top = Path(osculate.__file__).parent
     paths = (path.relative_to(top.parent).with_suffix("") for path in sorted(top.rglob("*.py")))
     names = [".".join(path.parts).removesuffix(".__init__") for path in paths]
-    return {name: _module_surface(importlib.import_module(name)) for name in [*names, *CLIENT_MODULES]}
+    return {name: _module_surface(importlib.import_module(name)) for name in [*names, *OTHER_MODULES]}
 
 
 def flags(group=None, words="osculate"):
