@@ -81,9 +81,9 @@ class _Watch:
 
     def revive_until(self, condition: Callable[[], bool]) -> bool:
         while not self.stopping.wait(_POLL_S):
-            has_room = self._has_room()
+            valkey_has_room = self._has_room()
             for child in self.children:
-                if has_room or child.name != "valkey":
+                if valkey_has_room or child.name != "valkey":
                     child.revive()
             if condition():
                 return True

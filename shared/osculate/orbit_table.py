@@ -1,7 +1,7 @@
 """Many orbits as one Arrow table, which is how files of them are read and stored."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +9,7 @@ import pyarrow as pa
 from osculate.arrays import Floats
 from osculate.orbit import DEFAULT_COMET_SLOPE, DEFAULT_SLOPE, STATE_COLUMNS, Nongrav, Orbit, SublimationLaw
 
-BRIGHTNESS = ("H", "G", "M1", "K1")
+BRIGHTNESS: Final = ("H", "G", "M1", "K1")
 ORBIT_SCHEMA = pa.schema(
     {
         "name": pa.string(),

@@ -1,10 +1,11 @@
-"""Orbits between their JSON shape, with a state, and the core's."""
+"""The core's orbit, from a JSON orbit that has a state."""
 
 from typing import Any
 
 import numpy as np
 
 from osculate.orbit import Nongrav, Orbit, SublimationLaw
+from osculate.orbit_table import BRIGHTNESS
 from osculate_jobs.requests.orbits import NongravJson, OrbitJson
 
 
@@ -15,7 +16,7 @@ def _nongrav(given: NongravJson) -> Nongrav:
 
 def orbit_with_state(given: OrbitJson) -> Orbit:
     nongrav = given.get("nongrav")
-    brightness: dict[str, Any] = {name: given[name] for name in ("H", "G", "M1", "K1") if name in given}
+    brightness: dict[str, Any] = {name: given[name] for name in BRIGHTNESS if name in given}
     return Orbit(
         name=given.get("name", ""),
         epoch_jd_tdb=given["epoch_jd_tdb"],

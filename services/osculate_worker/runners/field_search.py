@@ -15,6 +15,7 @@ from osculate.sky.caveats import time_caveats
 from osculate.sky.instants import Instants
 from osculate_jobs.kinds.field_search import SECONDS_PER_MATCH, FieldSearchSchema, expected_matches
 from osculate_jobs.kinds.observers import is_spacecraft, to_observer
+from osculate_jobs.kinds.targets import MOST_KEPT_AS_JSON
 from osculate_jobs.orbit_parts import as_parts, store_parts
 from osculate_jobs.requests.field_search import FieldSearchRequest, FieldSearchShard, NightsChore
 from osculate_jobs.requests.orbits import with_targets
@@ -26,13 +27,13 @@ from osculate_worker.targets import Targets
 _SECONDS_PER_FIELD_AND_PART = 3e-5
 # Where nights are not kept, each block carries every orbit from its epoch, so blocks are as large as memory allows.
 _FIELDS_PER_UNKEPT_BLOCK = 250
-_MOST_KEPT_AS_JSON = 5000
+_SCHEMA = FieldSearchSchema()
 
 
 def resolve(request: FieldSearchRequest, context: Context) -> Resolved[FieldSearchRequest] | None:
     """Every block of fields reads all the orbits, so a long list of them is made a table once."""
-    if len(request.get("orbits", ())) <= _MOST_KEPT_AS_JSON:
-        return resolve_targets(FieldSearchSchema(), request, context)
+    if len(request.get("orbits", ())) <= MOST_KEPT_AS_JSON:
+        return resolve_targets(_SCHEMA, request, context)
     parts = store_parts(context.store, context.job_id, as_parts(Targets(request, context.store).each()))
     return Resolved(with_targets(request, {"orbit_parts": parts}, in_place_of=["orbits"]), [])
 

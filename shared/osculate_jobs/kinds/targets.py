@@ -22,7 +22,7 @@ from osculate_jobs.settings import Settings
 SOURCES = ("orbits", "orbit_file", "catalogue", "orbit_job")
 _MOST_ORBITS = 200_000
 # A longer list of bare states, which loading leaves with just three fields, is quicker to pass on as a table.
-_MOST_KEPT_AS_JSON = 5000
+MOST_KEPT_AS_JSON = 5000
 _MOST_WARNINGS = 20
 _SECONDS_PER_ORBIT_DAY = 4e-8
 # Reading a file of orbits, and carrying each of them some years.
@@ -88,7 +88,7 @@ def _name_listed_orbits(request: TargetsRequest) -> None:
 
 def _lists_many_bare_states(request: TargetsRequest) -> bool:
     listed = request.get("orbits", ())
-    return len(listed) > _MOST_KEPT_AS_JSON and set(map(len, listed)) == {3}
+    return len(listed) > MOST_KEPT_AS_JSON and set(map(len, listed)) == {3}
 
 
 def _stow_bare_states(listed: list[OrbitJson], finder: Finder) -> list[OrbitPart]:
